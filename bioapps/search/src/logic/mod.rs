@@ -92,7 +92,7 @@ pub fn library() -> Result<Arc<Program>> {
 
 fn load_library() -> std::result::Result<Program, borealis_wam::Error> {
     let image = include_bytes!(concat!(env!("OUT_DIR"), "/search.image"));
-    let mut program = Program::from_image(image)?;
+    let mut program = Program::from_embedded_image(image)?;
     driver::define(&mut program);
     guard::define(&mut program);
     knots::define(&mut program);

@@ -271,13 +271,15 @@ impl Selector<'_> {
         let if_var = self.branch(candidates.to_vec(), &seen);
         seen.bound += 1;
         let keys = self.keys(candidates, part);
+        let keyed: Vec<_> = candidates.iter().map(|&c| (c, self.key(c, part))).collect();
         let mut case = |key: Option<Cell>| {
-            let matches = |&c: &usize| self.key(c, part).is_none_or(|own| Some(own) == key);
+            watch::spend(keyed.len());
+            let matching = keyed.iter().filter(|(_, own)| own.is_none() || *own == key);
             let mut seen = seen.clone();
             if let (Some(Cell::LIST_FUNCTOR), CallPart::Argument(i)) = (key, part) {
                 seen.lists.push(i);
             }
-            self.branch(candidates.iter().copied().filter(matches).collect(), &seen)
+            self.branch(matching.map(|&(c, _)| c).collect(), &seen)
         };
         let otherwise = case(None);
         let cases: Vec<_> = keys.iter().map(|&key| (key, case(Some(key)))).collect();

@@ -2,16 +2,18 @@
 //!
 //! Code is left out, since a predicate is compiled in microseconds at its first call.
 
+use std::borrow::Cow;
 use std::hash::Hasher;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHasher;
 
-use super::{Database, ModuleKind, Unknown};
-use crate::code::{BuiltinTable, Clause, MAX_ARITY};
-use crate::names::{Module, PredId, SourceLine};
+use super::packing::{Decoder, Encoder, Image};
+use super::{Database, LazyStore, ModuleKind, Unknown};
+use crate::code::BuiltinTable;
+use crate::names::{Module, PredId};
 use crate::syntax::{DoubleQuotes, Operator, Operators, Syntax};
-use crate::term::{Atom, Cell, Record, Tag, TermCells};
+use crate::term::Atom;
 
 const MAGIC: &str = concat!("borealis-wam ", env!("CARGO_PKG_VERSION"), "\n");
 
@@ -25,106 +27,6 @@ fn checksum(bytes: &[u8]) -> [u8; 8] {
         );
     });
     hasher.finish().to_le_bytes()
-}
-
-/// Renames the atoms of a record's cells.
-fn rename(cells: &mut [Cell], mut rename: impl FnMut(Atom) -> Option<Atom>) -> Option<()> {
-    let mut at = 0;
-    while let Some(cell) = cells.get_mut(at) {
-        match cell.tag() {
-            Tag::Atom | Tag::Functor => *cell = cell.renamed(rename(cell.name())?),
-            Tag::Blob => at += cell.blob_words(),
-            _ => {}
-        }
-        at += 1;
-    }
-    Some(())
-}
-
-#[derive(Default)]
-struct Encoder {
-    bytes: Vec<u8>,
-    atoms: Vec<Atom>,
-    numbers: FxHashMap<Atom, u32>,
-}
-
-impl Encoder {
-    fn count(&mut self, value: usize) {
-        self.bytes.extend((value as u32).to_le_bytes());
-    }
-
-    fn number(&mut self, atom: Atom) -> u32 {
-        *self.numbers.entry(atom).or_insert_with(|| {
-            self.atoms.push(atom);
-            self.atoms.len() as u32 - 1
-        })
-    }
-
-    fn atom(&mut self, atom: Atom) {
-        let number = self.number(atom);
-        self.count(number as usize);
-    }
-
-    fn name(&mut self, id: PredId) {
-        self.atom(id.functor().name());
-        self.count(id.functor().arity());
-        self.atom(id.module().0);
-    }
-
-    fn record(&mut self, record: &Record) {
-        let mut cells = record.cells().to_vec();
-        rename(&mut cells, |atom| Some(Atom(self.number(atom))));
-        self.count(cells.len());
-        self.bytes
-            .extend(cells.iter().flat_map(|cell| cell.0.to_le_bytes()));
-    }
-}
-
-struct Decoder<'a> {
-    bytes: &'a [u8],
-    atoms: Vec<Atom>,
-}
-
-impl<'a> Decoder<'a> {
-    fn take(&mut self, length: usize) -> Option<&'a [u8]> {
-        self.bytes.split_off(..length)
-    }
-
-    fn flags<const N: usize>(&mut self) -> Option<[bool; N]> {
-        Some(
-            <[u8; N]>::try_from(self.take(N)?)
-                .ok()?
-                .map(|byte| byte != 0),
-        )
-    }
-
-    fn count(&mut self) -> Option<usize> {
-        Some(u32::from_le_bytes(self.take(4)?.try_into().ok()?) as usize)
-    }
-
-    fn atom(&mut self) -> Option<Atom> {
-        let number = self.count()?;
-        self.atoms.get(number).copied()
-    }
-
-    fn name(&mut self) -> Option<PredId> {
-        let (name, arity) = (self.atom()?, self.count().filter(|&n| n <= MAX_ARITY)?);
-        Some(PredId::new(
-            Cell::functor(name, arity),
-            Module(self.atom()?),
-        ))
-    }
-
-    fn record(&mut self) -> Option<Record> {
-        let length = self.count()?;
-        let words = self.take(length * 8)?.as_chunks().0;
-        let mut cells: Box<_> = words
-            .iter()
-            .map(|&word| Cell(u64::from_le_bytes(word)))
-            .collect();
-        rename(&mut cells, |atom| self.atoms.get(atom.0 as usize).copied())?;
-        Some(Record::from_cells(cells)).filter(Record::is_well_formed)
-    }
 }
 
 impl Database {
@@ -164,21 +66,10 @@ impl Database {
             out.bytes
                 .extend([p.dynamic, p.discontiguous, p.multifile].map(u8::from));
             out.bytes.push(self.shared.contains_key(&id).into());
-            out.count(p.store.len());
-            for clause in p.store.clauses() {
-                out.record(&clause.record);
-                out.bytes
-                    .extend([clause.is_rule, clause.place.is_some()].map(u8::from));
-                if let Some(place) = clause.place {
-                    out.atom(place.file);
-                    out.count(place.line as usize);
-                }
-            }
+            out.clauses(&p.store);
         }
-        let mut image = Encoder {
-            bytes: MAGIC.into(),
-            ..Encoder::default()
-        };
+        let mut image = Encoder::default();
+        image.bytes.extend(MAGIC.bytes());
         image.count(out.atoms.len());
         for atom in out.atoms {
             image.count(atom.name().len());
@@ -191,18 +82,34 @@ impl Database {
 
     /// `None` if the bytes are damaged, or come from another version.
     pub fn from_image(image: &[u8], builtins: &'static BuiltinTable) -> Option<(Database, Syntax)> {
-        let (bytes, _) = image
+        image
             .split_last_chunk()
             .filter(|(bytes, sum)| checksum(bytes) == **sum)?;
-        let mut input = Decoder {
+        Database::from_unchecked_image(image.to_vec().into(), builtins)
+            .filter(|(database, _)| database.iter().all(|(_, p)| p.store.is_sound()))
+    }
+
+    /// Looks at no clause: one that is damaged is a panic when it is first used.
+    pub fn from_unchecked_image(
+        bytes: Cow<'static, [u8]>,
+        builtins: &'static BuiltinTable,
+    ) -> Option<(Database, Syntax)> {
+        let mut names = Decoder {
             bytes: bytes.strip_prefix(MAGIC.as_bytes())?,
-            atoms: Vec::new(),
+            atoms: &[],
         };
-        for _ in 0..input.count()? {
-            let length = input.count()?;
-            let name = std::str::from_utf8(input.take(length)?).ok()?;
-            input.atoms.push(Atom::new(name));
-        }
+        let atom = |names: &mut Decoder| {
+            let length = names.count()?;
+            Some(Atom::new(std::str::from_utf8(names.take(length)?).ok()?))
+        };
+        let atoms = (0..names.count()?).map(|_| atom(&mut names));
+        let atoms = atoms.collect::<Option<_>>()?;
+        let offset = bytes.len() - names.bytes.len();
+        let image = Arc::new(Image { bytes, atoms });
+        let mut input = Decoder {
+            bytes: &image.bytes[offset..],
+            atoms: &image.atoms,
+        };
         let mut database = Database::with_builtins(builtins);
         let quotes = [DoubleQuotes::Codes, DoubleQuotes::Chars, DoubleQuotes::Atom];
         let double_quotes = *quotes.get(input.count()?)?;
@@ -236,21 +143,7 @@ impl Database {
             }
             [p.dynamic, p.discontiguous, p.multifile] = input.flags()?;
             let [is_shared] = input.flags()?;
-            for _ in 0..input.count()? {
-                let (record, [is_rule, placed]) = (input.record()?, input.flags()?);
-                let place = match placed {
-                    true => Some(SourceLine {
-                        file: input.atom()?,
-                        line: input.count()? as u32,
-                    }),
-                    false => None,
-                };
-                let clause = Clause::new(record, is_rule, place);
-                p.store.add(
-                    Some(clause).filter(|c| c.arguments().len() == arity)?,
-                    false,
-                );
-            }
+            p.store = LazyStore::packed(input.clauses(&image, arity)?);
             if is_shared {
                 database.shared.insert(id, Arc::default());
             }

@@ -2,7 +2,9 @@
 
 mod effects;
 mod image;
+mod lazy_store;
 mod modules;
+mod packing;
 mod pages;
 mod shared;
 mod store;
@@ -13,9 +15,10 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use lazy_store::LazyStore;
 pub(crate) use modules::ModuleKind;
 pub(crate) use shared::SharedClauses;
-pub(crate) use store::{ClauseStore, Cursor};
+pub(crate) use store::Cursor;
 pub(crate) use tables::{CompleteTables, Variant, table_footprint};
 
 use self::modules::Modules;
@@ -41,7 +44,7 @@ pub(crate) enum Native {
 #[derive(Clone, Default)]
 pub(crate) struct Predicate {
     pub native: Option<Native>,
-    pub store: ClauseStore,
+    pub store: LazyStore,
     pub dynamic: bool,
     pub discontiguous: bool,
     pub multifile: bool,
@@ -87,7 +90,8 @@ impl Predicate {
     /// The predicate's code and that of its stored rules, as far as they have been compiled.
     pub fn codes(&self) -> impl Iterator<Item = &Arc<Code>> {
         let has_own_code = self.runs_from_store() && self.store.has_rules;
-        let rules = self.store.clauses().take_while(move |_| has_own_code);
+        let rules = has_own_code.then(|| self.store.clauses());
+        let rules = rules.into_iter().flatten();
         let codes = [&self.code].into_iter().chain(rules.map(|rule| &rule.code));
         codes.filter_map(OnceLock::get)
     }
@@ -345,7 +349,7 @@ impl Database {
         for (id, predicate) in self.iter() {
             *replica.edit(id) = Predicate {
                 native: predicate.native.clone(),
-                store: predicate.store.clauses().map(Clause::uncompiled).collect(),
+                store: predicate.store.replicate(),
                 code: OnceLock::new(),
                 table_modes: predicate.table_modes.clone(),
                 ..*predicate

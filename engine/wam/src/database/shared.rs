@@ -10,7 +10,7 @@ use std::sync::{Arc, PoisonError};
 
 use crossbeam_utils::sync::{ShardedLock, ShardedLockReadGuard};
 
-use super::{ClauseStore, Database};
+use super::Database;
 use crate::code::Clause;
 use crate::names::PredId;
 use crate::term::{Cell, TermCells};
@@ -142,7 +142,7 @@ impl Database {
     pub fn open_shared_stores(&mut self) {
         for id in Vec::from_iter(self.shared.keys().copied()) {
             if self.copy_to_shared_store(id) {
-                self.edit(id).store = ClauseStore::default();
+                self.edit(id).store = Default::default();
             }
         }
     }

@@ -200,13 +200,27 @@ impl Program {
 
     /// Loads what [`Program::to_image`] of this version of the crate made.
     pub fn from_image(image: &[u8]) -> Result<Program> {
-        let (database, syntax) = Database::from_image(image, &builtins::TABLE)
+        Program::loaded(Database::from_image(image, &builtins::TABLE))
+    }
+
+    /// The same for an image that the build has made and put into the executable. It loads in a
+    /// fraction of the time, since a predicate is checked and unpacked only at its first use.
+    ///
+    /// # Panics
+    ///
+    /// That use panics if the predicate's bytes are damaged.
+    pub fn from_embedded_image(image: &'static [u8]) -> Result<Program> {
+        Program::loaded(Database::from_unchecked_image(image.into(), &builtins::TABLE))
+    }
+
+    fn loaded(parts: Option<(Database, Syntax)>) -> Result<Program> {
+        let (database, syntax) = parts
             .ok_or_else(|| Error::system("the Prolog image is damaged, or from another version"))?;
         Ok(Program { database, syntax })
     }
 
-    /// A copy that shares no clauses, code or indexes with this one. The calling thread allocates
-    /// the clauses; the threads that run the copy compile and index it.
+    /// A copy that shares no clauses, code or indexes with this one. The calling thread copies
+    /// the clauses, except those of an image: the threads that run the copy unpack, compile and index it.
     pub fn replicate(&self) -> Program {
         let operators = Arc::new((*self.syntax.operators).clone());
         let syntax = Syntax {

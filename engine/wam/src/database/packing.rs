@@ -1,0 +1,180 @@
+//! Numbers, names, terms and clauses as the bytes of an image.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::store::ClauseStore;
+use crate::code::{Clause, MAX_ARITY};
+use crate::names::{Module, PredId, SourceLine};
+use crate::term::{Atom, Cell, Record, Tag, TermCells};
+
+/// Renames the atoms of a record's cells.
+fn rename(cells: &mut [Cell], mut rename: impl FnMut(Atom) -> Option<Atom>) -> Option<()> {
+    let mut at = 0;
+    while let Some(cell) = cells.get_mut(at) {
+        match cell.tag() {
+            Tag::Atom | Tag::Functor => *cell = cell.renamed(rename(cell.name())?),
+            Tag::Blob => at += cell.blob_words(),
+            _ => {}
+        }
+        at += 1;
+    }
+    Some(())
+}
+
+#[derive(Default)]
+pub(super) struct Encoder {
+    pub bytes: Vec<u8>,
+    pub atoms: Vec<Atom>,
+    numbers: FxHashMap<Atom, u32>,
+}
+
+impl Encoder {
+    pub fn count(&mut self, value: usize) {
+        self.bytes.extend((value as u32).to_le_bytes());
+    }
+
+    fn number(&mut self, atom: Atom) -> u32 {
+        *self.numbers.entry(atom).or_insert_with(|| {
+            self.atoms.push(atom);
+            self.atoms.len() as u32 - 1
+        })
+    }
+
+    pub fn atom(&mut self, atom: Atom) {
+        let number = self.number(atom);
+        self.count(number as usize);
+    }
+
+    pub fn name(&mut self, id: PredId) {
+        self.atom(id.functor().name());
+        self.count(id.functor().arity());
+        self.atom(id.module().0);
+    }
+
+    pub fn record(&mut self, record: &Record) {
+        let mut cells = record.cells().to_vec();
+        rename(&mut cells, |atom| Some(Atom(self.number(atom))));
+        self.count(cells.len());
+        self.bytes
+            .extend(cells.iter().flat_map(|cell| cell.0.to_le_bytes()));
+    }
+
+    /// Their count and their size come first, so that a reader can pass over them.
+    pub fn clauses(&mut self, store: &ClauseStore) {
+        let before = std::mem::take(&mut self.bytes);
+        for clause in store.clauses() {
+            self.record(&clause.record);
+            (self.bytes).extend([clause.is_rule, clause.place.is_some()].map(u8::from));
+            if let Some(place) = clause.place {
+                self.atom(place.file);
+                self.count(place.line as usize);
+            }
+        }
+        let clauses = std::mem::replace(&mut self.bytes, before);
+        self.count(store.len());
+        self.count(clauses.len());
+        self.bytes.extend(clauses);
+    }
+}
+
+pub(super) struct Decoder<'a> {
+    pub bytes: &'a [u8],
+    pub atoms: &'a [Atom],
+}
+
+impl<'a> Decoder<'a> {
+    pub fn take(&mut self, length: usize) -> Option<&'a [u8]> {
+        self.bytes.split_off(..length)
+    }
+
+    pub fn flags<const N: usize>(&mut self) -> Option<[bool; N]> {
+        Some(
+            <[u8; N]>::try_from(self.take(N)?)
+                .ok()?
+                .map(|byte| byte != 0),
+        )
+    }
+
+    pub fn count(&mut self) -> Option<usize> {
+        Some(u32::from_le_bytes(self.take(4)?.try_into().ok()?) as usize)
+    }
+
+    pub fn atom(&mut self) -> Option<Atom> {
+        let number = self.count()?;
+        self.atoms.get(number).copied()
+    }
+
+    pub fn name(&mut self) -> Option<PredId> {
+        let (name, arity) = (self.atom()?, self.count().filter(|&n| n <= MAX_ARITY)?);
+        Some(PredId::new(
+            Cell::functor(name, arity),
+            Module(self.atom()?),
+        ))
+    }
+
+    pub fn record(&mut self) -> Option<Record> {
+        let length = self.count()?;
+        let words = self.take(length * 8)?.as_chunks().0;
+        let mut cells: Box<_> = words
+            .iter()
+            .map(|&word| Cell(u64::from_le_bytes(word)))
+            .collect();
+        rename(&mut cells, |atom| self.atoms.get(atom.0 as usize).copied())?;
+        Some(Record::from_cells(cells)).filter(Record::is_well_formed)
+    }
+
+    /// Passes over a predicate's clauses. The bytes must be the end of those of `image`.
+    pub fn clauses(&mut self, image: &Arc<Image>, arity: usize) -> Option<PackedClauses> {
+        let (count, size) = (self.count()?, self.count()?);
+        let offset = image.bytes.len() - self.bytes.len();
+        self.take(size)?;
+        Some(PackedClauses {
+            image: Arc::clone(image),
+            offset,
+            arity,
+            count,
+        })
+    }
+
+    fn clause(&mut self) -> Option<Clause> {
+        let (record, [is_rule, placed]) = (self.record()?, self.flags()?);
+        let place = match placed {
+            true => Some(SourceLine {
+                file: self.atom()?,
+                line: self.count()? as u32,
+            }),
+            false => None,
+        };
+        Some(Clause::new(record, is_rule, place))
+    }
+}
+
+pub(super) struct Image {
+    pub bytes: Cow<'static, [u8]>,
+    /// By the numbers that the bytes give them.
+    pub atoms: Vec<Atom>,
+}
+
+/// Where the clauses of one predicate lie in an image.
+#[derive(Clone)]
+pub(super) struct PackedClauses {
+    image: Arc<Image>,
+    offset: usize,
+    arity: usize,
+    pub count: usize,
+}
+
+impl PackedClauses {
+    /// `None` if they are damaged.
+    pub fn unpack(&self) -> Option<ClauseStore> {
+        let mut input = Decoder {
+            bytes: &self.image.bytes[self.offset..],
+            atoms: &self.image.atoms,
+        };
+        let fits = |clause: &Clause| clause.arguments().len() == self.arity;
+        (0..self.count).map(|_| input.clause().filter(fits)).collect()
+    }
+}
