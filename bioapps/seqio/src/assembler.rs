@@ -3,44 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::assembly::{Assembly, HeadStart, Unfinished};
 use crate::batch::{Batch, Names, Origin, Rope};
+use crate::budget::Charge;
 use crate::decode::{Decoded, State};
 use crate::error::Error;
-use crate::file::{Preceding, SequenceFile};
-use crate::gzip::Verifier;
-use crate::header::{self, Start};
-use crate::job::{Block, DecodedStretch, Event, Outcome, Zone};
+use crate::header;
+use crate::job::{Block, DecodedStretch, Event, Outcome};
 use crate::position::{Landmark, Position};
 use crate::repeats::Repeats;
 use crate::source::Loader;
 use crate::warning::Warning;
-
-/// A record whose end has not come yet.
-struct Unfinished {
-    header: Vec<u8>,
-    text: Rope,
-    position: Position,
-    is_findable: bool,
-}
-
-/// The file that is being assembled. Offsets and counts are from `start`.
-struct Assembly {
-    file: Arc<SequenceFile>,
-    start: Position,
-    /// What precedes `start`, once it has been needed.
-    before: Option<Preceding>,
-    state: State,
-    text_offset: u64,
-    lines: u64,
-    records: u64,
-    /// Whether the share's first record has come.
-    keeping: bool,
-    /// The text offsets of the share's two cuts, once they have been reached.
-    share_start: Option<u64>,
-    share_end: Option<u64>,
-    unfinished: Option<Unfinished>,
-    verifier: Verifier,
-}
 
 /// Turns [`Block`]s into [`Batch`]es.
 pub struct Assembler {
@@ -81,24 +54,13 @@ impl Assembler {
         if self.is_done() {
             return Ok(batches);
         }
-        let deferred = self.deferred.take().map(Event::Failure);
-        let mut result = match deferred.map_or(block.0, Outcome::Tell) {
-            Outcome::Text(decoded) => self.add_block(*decoded, &mut batches),
-            Outcome::Tell(Event::EndOfFile) => self.end_file(&mut batches),
-            Outcome::Tell(Event::Part(part)) => {
-                batches.push(*part);
-                Ok(())
+        let mut result = self.deferred.take().map_or(Ok(()), Err);
+        for outcome in block.0 {
+            if result.is_err() || self.is_done() {
+                break;
             }
-            Outcome::Tell(Event::StopAt(stop, part)) => {
-                (self.stop, self.last_part) = (Some(stop), part);
-                Ok(())
-            }
-            Outcome::Tell(Event::Failure(error)) => Err(error),
-            Outcome::Tell(Event::Warning(warning)) => {
-                warning.add_to(&mut self.warnings);
-                Ok(())
-            }
-        };
+            result = self.add(outcome, &mut batches);
+        }
         if !batches.is_empty() {
             self.deferred = std::mem::replace(&mut result, Ok(())).err();
         }
@@ -112,6 +74,41 @@ impl Assembler {
             }
         }
         result.map(|()| batches)
+    }
+
+    fn add(&mut self, outcome: Outcome, batches: &mut Vec<Batch>) -> Result<(), Error> {
+        match outcome {
+            Outcome::Text(decoded) => self.add_stretch(*decoded, batches)?,
+            Outcome::Tell(Event::EndOfFile) => self.end_file(batches)?,
+            Outcome::Tell(Event::HeadStart(done)) => {
+                batches.extend(done.batches);
+                (done.warnings.into_iter()).for_each(|warning| warning.add_to(&mut self.warnings));
+                self.input_bytes += done.input_bytes;
+                self.current = done.rest?;
+            }
+            Outcome::Tell(Event::Part(part)) => batches.push(*part),
+            Outcome::Tell(Event::StopAt(stop, part)) => {
+                (self.stop, self.last_part) = (Some(stop), part);
+            }
+            Outcome::Tell(Event::Failure(error)) => return Err(error),
+            Outcome::Tell(Event::Warning(warning)) => warning.add_to(&mut self.warnings),
+        }
+        Ok(())
+    }
+
+    /// Leaves the rest of a file to another assembler. The caller brings what [`Self::push`] gave.
+    pub(crate) fn hand_over(
+        self,
+        (batches, failure): (Vec<Batch>, Option<Error>),
+        charge: Charge,
+    ) -> HeadStart {
+        HeadStart {
+            batches,
+            warnings: self.warnings,
+            input_bytes: self.input_bytes,
+            rest: failure.or(self.deferred).map_or(Ok(self.current), Err),
+            _charge: charge,
+        }
     }
 
     /// Whether further blocks are of no use, because the share has ended or a block has failed.
@@ -146,7 +143,7 @@ impl Assembler {
         }
     }
 
-    fn add_block(
+    fn add_stretch(
         &mut self,
         decoded: DecodedStretch,
         batches: &mut Vec<Batch>,
@@ -320,74 +317,5 @@ impl Assembler {
             origin,
             part: None,
         }))
-    }
-}
-
-impl Assembly {
-    fn new(file: &Arc<SequenceFile>, start: Position, zone: Zone) -> Self {
-        Self {
-            file: Arc::clone(file),
-            start,
-            before: None,
-            state: file.state_at(start),
-            text_offset: 0,
-            lines: 0,
-            records: 0,
-            keeping: zone != Zone::Before,
-            share_start: None,
-            share_end: None,
-            unfinished: None,
-            verifier: Verifier::default(),
-        }
-    }
-
-    /// Notes that the next stretch lies in `zone`.
-    fn enter(&mut self, zone: Zone) {
-        if zone >= Zone::Inside {
-            self.share_start.get_or_insert(self.text_offset);
-        }
-        if zone == Zone::After {
-            self.share_end.get_or_insert(self.text_offset);
-        }
-    }
-
-    /// Among the records that start in one text, the first that is not before the share, and the first that
-    /// is after it.
-    fn cut(&mut self, starts: &[Start], in_stretch: usize) -> (usize, Option<usize>) {
-        let base = self.text_offset + in_stretch as u64;
-        let first_after = |cut: u64| {
-            (starts.iter()).position(|start| start.findable && base + u64::from(start.raw) > cut)
-        };
-        let kept_from = match self.keeping {
-            true => Some(0),
-            false => self.share_start.and_then(first_after),
-        };
-        self.keeping = kept_from.is_some();
-        (
-            kept_from.unwrap_or(starts.len()),
-            self.share_end.and_then(first_after),
-        )
-    }
-
-    fn position(&self, start: &Start, landmarks: &[Landmark], in_stretch: usize) -> Position {
-        let offset = in_stretch + start.raw as usize;
-        let Self {
-            file, text_offset, ..
-        } = self;
-        // Only the start of the file leads a decoder to a record that has no header.
-        let is_headerless = file.layout.headerless
-            && self.start.is_file_start()
-            && text_offset + offset as u64 == file.layout.preamble as u64;
-        match is_headerless {
-            true => self.start,
-            false => Position::at(file.index, landmarks, offset),
-        }
-    }
-
-    fn preceding(&mut self) -> Result<Preceding, Error> {
-        match self.before {
-            Some(preceding) => Ok(preceding),
-            None => Ok(*self.before.insert(self.file.preceding(self.start)?)),
-        }
     }
 }

@@ -30,6 +30,15 @@ impl Budget {
     }
 }
 
+impl Charge {
+    /// Gives back what is beyond `amount`.
+    pub fn reduce_to(&mut self, amount: usize) {
+        let surplus = self.amount.saturating_sub(amount);
+        self.spent.fetch_sub(surplus, Relaxed);
+        self.amount -= surplus;
+    }
+}
+
 impl Drop for Charge {
     fn drop(&mut self) {
         self.spent.fetch_sub(self.amount, Relaxed);

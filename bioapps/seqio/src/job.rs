@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use borealis_scanner::Alphabet;
 
+use crate::assembly::{HeadStart, Zone};
 use crate::batch::Batch;
 use crate::decode::{Decoded, State};
 use crate::errand::Scratch;
@@ -12,16 +13,8 @@ use crate::file::SequenceFile;
 use crate::gzip::Checksums;
 use crate::position::Position;
 use crate::repeats::Repeats;
-use crate::source::Stretch;
+use crate::source::{Payload, Stretch};
 use crate::warning::Warning;
-
-/// Where a stretch lies with respect to the share that is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Zone {
-    Before,
-    Inside,
-    After,
-}
 
 /// A stretch, and its place in the input.
 pub(crate) struct PlacedStretch {
@@ -37,6 +30,7 @@ pub(crate) struct PlacedStretch {
 /// What the assembler must hear of, other than text.
 pub(crate) enum Event {
     EndOfFile,
+    HeadStart(Box<HeadStart>),
     /// A part of a long record.
     Part(Box<Batch>),
     /// The share's whole records end before this one, of which it may have a part.
@@ -50,14 +44,27 @@ pub(crate) enum Work {
     Tell(Event),
 }
 
-/// A stretch of input that is yet to be read, inflated and decoded.
+impl Work {
+    pub fn text_len(&self) -> usize {
+        match self {
+            Self::Decode(placed) => placed.stretch.len,
+            Self::Tell(_) => 0,
+        }
+    }
+
+    pub fn is_page(&self) -> bool {
+        matches!(self, Self::Decode(placed) if matches!(placed.stretch.payload, Payload::Page(_)))
+    }
+}
+
+/// Some stretches of input that are yet to be read, inflated and decoded.
 pub struct Job {
     pub(crate) repeats: Arc<Repeats>,
-    pub(crate) work: Work,
+    pub(crate) works: Vec<Work>,
 }
 
 /// A finished job, for the assembler.
-pub struct Block(pub(crate) Outcome);
+pub struct Block(pub(crate) Vec<Outcome>);
 
 pub(crate) enum Outcome {
     Text(Box<DecodedStretch>),
@@ -85,13 +92,20 @@ impl Job {
     /// Does the job. Jobs may run in any order, and at once.
     pub fn run(self, scratch: &mut Scratch) -> Block {
         self.repeats.check();
-        Block(match self.work {
+        let outcome = |work| match work {
             Work::Decode(placed) => match decode(placed, scratch) {
                 Ok(decoded) => Outcome::Text(Box::new(decoded)),
                 Err(error) => Outcome::Tell(Event::Failure(error)),
             },
             Work::Tell(event) => Outcome::Tell(event),
-        })
+        };
+        let mut outcomes: Vec<_> = self.works.into_iter().map(outcome).collect();
+        for next in 1..outcomes.len() {
+            if let [Outcome::Text(before), Outcome::Text(text)] = &mut outcomes[next - 1..=next] {
+                text.checksums.extend_back(&mut before.checksums);
+            }
+        }
+        Block(outcomes)
     }
 }
 

@@ -38,6 +38,7 @@
 #![deny(missing_docs)]
 
 mod assembler;
+mod assembly;
 mod batch;
 mod budget;
 mod buffer;
@@ -49,6 +50,7 @@ mod fai;
 mod file;
 mod folder;
 mod gzip;
+mod head_start;
 mod header;
 mod input;
 mod job;

@@ -7,6 +7,7 @@ use std::task::Poll;
 use crate::assembler::Assembler;
 use crate::errand::{Awaited, Errand, Scratch};
 use crate::error::Error;
+use crate::head_start;
 use crate::input::{CheckedInput, Input};
 use crate::job::{Event, Job, Work};
 use crate::options::Options;
@@ -49,6 +50,7 @@ pub struct Reader {
     files: VecDeque<Queued>,
     letter_counts: [u64; 26],
     total_bytes: Option<u64>,
+    has_given_last_job: bool,
     /// For the errands that [`Self::next_job`] runs.
     scratch: Box<Scratch>,
 }
@@ -91,6 +93,7 @@ impl Reader {
             files,
             letter_counts,
             total_bytes,
+            has_given_last_job: false,
             scratch: Box::default(),
         })
     }
@@ -127,8 +130,11 @@ impl Reader {
     }
 
     /// The most useful thing for an idle worker to do. It returns at once, unless it has to read a
-    /// pipe. A failure is a job too, the last, so that it is reported in input order.
+    /// pipe. A failure is a job too, so that it is reported in input order.
     pub fn next_step(&mut self) -> Step {
+        if let Some(errand) = self.pressing_errand() {
+            return Step::Errand(errand);
+        }
         while let Some(first) = self.files.front_mut() {
             let work = match first.reading().map_or(Poll::Pending, Reading::next) {
                 Poll::Ready(Some(work)) => work,
@@ -138,24 +144,42 @@ impl Reader {
                 }
                 Poll::Pending => return self.errand().map_or(Step::Wait, Step::Errand),
             };
-            if matches!(work, Work::Tell(Event::Failure(_))) {
+            let mut works = vec![work];
+            if let Some(reading) = first.reading() {
+                reading.add_ready_pages(&mut works, self.settings.pages_at_once());
+            }
+            if matches!(works[..], [.., Work::Tell(Event::Failure(_))]) {
                 self.files.clear();
             }
             let repeats = Arc::clone(&self.repeats);
-            return Step::Job(Job { repeats, work });
+            return Step::Job(Job { repeats, works });
+        }
+        // The assembler gives the records before a fault first, and needs another block to tell of it.
+        if !std::mem::replace(&mut self.has_given_last_job, true) {
+            let (repeats, works) = (Arc::clone(&self.repeats), Vec::new());
+            return Step::Job(Job { repeats, works });
         }
         Step::End
+    }
+
+    /// An errand that should come before any other work of the caller's, if there is one. It keeps
+    /// a long gzip file going, which spares the other workers from guessing their way into it.
+    pub fn pressing_errand(&mut self) -> Option<Errand> {
+        let first = self.files.front_mut()?.reading()?;
+        (self.settings.workers > 1).then(|| first.errand(Demand::Pressing))?
     }
 
     fn errand(&mut self) -> Option<Errand> {
         let settings = &self.settings;
         let is_alone = self.files.len() == 1;
-        let mut errand = self.files[0].errand(Demand::Needed, settings);
+        // With fewer files than workers, several should share each.
+        let is_one_of_many = (2..self.files.len()).contains(&settings.workers);
+        let mut errand = self.files[0].errand(Demand::Needed, is_one_of_many, settings);
         let ahead = settings.workers.min(MOST_FILES_AHEAD);
         for demand in [Demand::Ahead, Demand::Anything] {
             errand = errand.or_else(|| {
                 let mut files = self.files.iter_mut().take(1 + ahead);
-                files.find_map(|file| file.errand(demand, settings))
+                files.find_map(|file| file.errand(demand, is_one_of_many, settings))
             });
         }
         let is_serial = is_alone && errand.as_ref()?.is_serial();
@@ -184,7 +208,12 @@ impl Queued {
         }
     }
 
-    fn errand(&mut self, demand: Demand, settings: &Arc<Settings>) -> Option<Errand> {
+    fn errand(
+        &mut self,
+        demand: Demand,
+        is_one_of_many: bool,
+        settings: &Arc<Settings>,
+    ) -> Option<Errand> {
         // A pipe waits for its turn: its writer may be waiting for an earlier one to be read.
         if matches!(self, Self::Closed(input, _) if input.size().is_none() && demand != Demand::Needed)
         {
@@ -194,8 +223,14 @@ impl Queued {
             return self.reading()?.errand(demand);
         };
         let settings = Arc::clone(settings);
-        let (errand, awaited) = Errand::new(move |_| {
-            Box::new(Reading::open(input, &portion, &settings).unwrap_or_else(Reading::failed))
+        let gets_head_start = is_one_of_many && portion.is_whole() && input.size().is_some();
+        let (errand, awaited) = Errand::new(move |scratch| {
+            let opened = Reading::open(input, &portion, &settings);
+            let mut reading = Box::new(opened.unwrap_or_else(Reading::failed));
+            if gets_head_start {
+                head_start::take(&mut reading, &settings, scratch);
+            }
+            reading
         });
         *self = Self::Opening(awaited);
         Some(errand)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::task::Poll;
 
+use crate::assembly::Zone;
 use crate::batch::Batch;
 use crate::decode::Format;
 use crate::errand::Errand;
@@ -12,7 +13,7 @@ use crate::error::Error;
 use crate::fai;
 use crate::file::{Opened, SequenceFile};
 use crate::input::CheckedInput;
-use crate::job::{Event, PlacedStretch, Work, Zone};
+use crate::job::{Event, PlacedStretch, Work};
 use crate::position::Position;
 use crate::sample::Sample;
 use crate::settings::Settings;
@@ -102,6 +103,11 @@ impl Reading {
     /// Adds what the assembler is to hear before any text that is not ready yet.
     pub fn tell(&mut self, event: Event) {
         self.ready.push_back(Work::Tell(event));
+    }
+
+    /// The same, before even the text that is ready.
+    pub fn tell_first(&mut self, event: Event) {
+        self.ready.push_front(Work::Tell(event));
     }
 
     /// Adds a part of a long record, if there is one.
@@ -195,6 +201,16 @@ impl Reading {
             start: Some(start),
             uncounted,
         });
+    }
+
+    /// Adds to `works` the pages of a gzip file that are ready, up to `most` works in all.
+    pub fn add_ready_pages(&mut self, works: &mut Vec<Work>, most: usize) {
+        while works.len() < most
+            && works.last().is_some_and(Work::is_page)
+            && let Poll::Ready(Some(work)) = self.next()
+        {
+            works.push(work);
+        }
     }
 
     /// `None` once all the file's work has been given.

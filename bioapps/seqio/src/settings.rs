@@ -64,6 +64,12 @@ impl Settings {
         self.job_bytes * (each / self.job_bytes as u64).clamp(1, MOST_GROWTH) as usize
     }
 
+    /// How many pages of a gzip file an errand inflates, and a job decodes. Handing one out and
+    /// taking it back is serial work, but a lone worker does best to keep each page in its cache.
+    pub fn pages_at_once(&self) -> usize {
+        if self.workers == 1 { 1 } else { 4 }
+    }
+
     /// The text of a whole file, in whatever compression and encoding.
     pub fn stream(&self, bytes: impl Read + Send + 'static) -> io::Result<Stream> {
         Stream::new(bytes, &self.cancel, &self.buffers)

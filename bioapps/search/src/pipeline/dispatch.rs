@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use borealis_pool::{Pool, Queues, Reorder, State as Activity, Worker};
-use borealis_seqio::{Assembler, Reader, Scratch, Step};
+use borealis_seqio::{Assembler, Errand, Reader, Scratch, Step};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::checkpoint::Resume;
@@ -159,6 +159,10 @@ impl Dispatcher {
     ) -> Option<Assignment> {
         let mut state = self.lock(worker);
         while !self.has_stopped() {
+            if let Some(errand) = state.feed.pressing_errand() {
+                self.run_errand(&mut state, worker, errand, scratch);
+                continue;
+            }
             if state.feed.is_urgent() && self.read(&mut state, worker, scratch) {
                 continue;
             }
@@ -239,18 +243,26 @@ impl Dispatcher {
                 let State { feed, cutter, .. } = &mut **state;
                 feed.deliver(ticket, block, worker.index(), cutter);
             }
-            Step::Errand(errand) => {
-                let activity = if errand.is_serial() {
-                    UNPACK_ALONE
-                } else {
-                    UNPACK
-                };
-                self.meanwhile(state, worker, activity, || errand.run(scratch));
-                state.feed.finish_errand();
-            }
+            Step::Errand(errand) => self.run_errand(state, worker, errand, scratch),
             Step::Wait | Step::End => {}
         }
         true
+    }
+
+    fn run_errand(
+        &self,
+        state: &mut MutexGuard<State>,
+        worker: &Worker,
+        errand: Errand,
+        scratch: &mut Scratch,
+    ) {
+        let activity = if errand.is_serial() {
+            UNPACK_ALONE
+        } else {
+            UNPACK
+        };
+        self.meanwhile(state, worker, activity, || errand.run(scratch));
+        state.feed.finish_errand();
     }
 
     /// Does `work` without the lock, and lets another worker look for more.

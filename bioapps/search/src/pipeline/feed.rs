@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use borealis_pool::Reorder;
-use borealis_seqio::{Assembler, Block, Reader, Step};
+use borealis_seqio::{Assembler, Block, Errand, Reader, Step};
 
 use super::cutter::Cutter;
 
@@ -66,6 +66,11 @@ impl Feed {
         let reader = self.reader.take_if(|_| is_wanted)?;
         self.may_have_work = false;
         Some(reader)
+    }
+
+    /// The errand that the reader wants done before any task, if it is at hand and has one.
+    pub fn pressing_errand(&mut self) -> Option<Errand> {
+        (self.reader.as_mut().filter(|_| !self.has_ended))?.pressing_errand()
     }
 
     /// Takes the reader back, which has needed `time` to give `step`.

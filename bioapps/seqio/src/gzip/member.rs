@@ -68,6 +68,16 @@ impl Checksums {
         };
         Self(ends.chain([(text.len(), None)]).map(part).collect())
     }
+
+    /// Takes over the last part of the text before, which leaves less to join in order.
+    pub fn extend_back(&mut self, before: &mut Self) {
+        if let Some((own, own_len, _)) = self.0.first_mut()
+            && let Some((mut sum, len, _)) = before.0.pop()
+        {
+            sum.combine(own);
+            (*own, *own_len) = (sum, len + *own_len);
+        }
+    }
 }
 
 /// Joins the checksums of a file in order, and compares them with its trailers.

@@ -18,16 +18,11 @@ const FIRST_PLACEHOLDER: u16 = 1 << 15;
 pub struct Window(Box<[u8; 1 << 16]>);
 
 impl Window {
-    fn new(fill: impl FnOnce(&mut [u8])) -> Arc<Self> {
+    /// What precedes a file. A copy from it is damage, which the checksum reveals.
+    pub fn empty() -> Self {
         let mut table = vec![0; 1 << 16];
         (table.iter_mut().zip(0..=255)).for_each(|(entry, byte)| *entry = byte);
-        fill(&mut table[FIRST_PLACEHOLDER.into()..]);
-        Arc::new(Self(table.try_into().expect("it has that size")))
-    }
-
-    /// What precedes a file. A copy from it is damage, which the checksum reveals.
-    pub fn empty() -> Arc<Self> {
-        Self::new(|_| ())
+        Self(table.try_into().expect("it has that size"))
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -54,7 +49,7 @@ impl<S: Symbol> PagePool<S> {
     pub fn new(job_bytes: usize, workers: usize) -> Arc<Self> {
         Arc::new(Self {
             spares: Mutex::default(),
-            most_spares: 12 + 2 * workers,
+            most_spares: 24 + 2 * workers,
             full: job_bytes.saturating_sub(OVERRUN).max(OVERRUN),
         })
     }
@@ -86,8 +81,27 @@ pub struct Sheet<S> {
 }
 
 impl<S: Symbol> Sheet<S> {
+    /// From one sheet up to `most`, each going on from the last. Damage is an error only in the
+    /// first: the sheets before it are of use, and the next call meets it again.
+    pub fn inflate_row(
+        (inflater, store): (&mut Inflater, &Store),
+        start: (Place, &[S]),
+        (stop, most): (u64, usize),
+        home: (&Arc<PagePool<S>>, &Arc<Charge>),
+    ) -> io::Result<Vec<Self>> {
+        let mut sheets = vec![Self::inflate((inflater, store), start, stop, home)?];
+        while let [.., last] = &sheets[..]
+            && sheets.len() < most
+            && !last.end.is_stop_for(stop)
+            && let Ok(next) = Self::inflate((inflater, store), (last.end, last.tail()), stop, home)
+        {
+            sheets.push(next);
+        }
+        Ok(sheets)
+    }
+
     /// Inflates from `start`, which `window` precedes, until it is full or at a stop for `stop`.
-    pub fn inflate(
+    fn inflate(
         (inflater, store): (&mut Inflater, &Store),
         (start, window): (Place, &[S]),
         stop: u64,
@@ -121,7 +135,7 @@ impl<S: Symbol> Sheet<S> {
     }
 
     /// The window of what follows.
-    pub fn tail(&self) -> &[S] {
+    fn tail(&self) -> &[S] {
         &self.symbols[self.len..][..WINDOW]
     }
 }
@@ -187,12 +201,14 @@ impl Page {
         }
     }
 
-    /// The window that ends `offset` bytes into the text.
-    pub fn window_at(&self, offset: usize) -> Arc<Window> {
-        Window::new(|bytes| match self {
+    /// The window that ends `offset` bytes into the text. It is made in `spare`.
+    pub fn window_at(&self, offset: usize, mut spare: Window) -> Arc<Window> {
+        let bytes = &mut spare.0[FIRST_PLACEHOLDER.into()..];
+        match self {
             Self::Bytes(sheet) => bytes.copy_from_slice(&sheet.symbols[offset..][..WINDOW]),
             Self::Placeholders(sheet, window) => window.resolve(&sheet.symbols[offset..], bytes),
-        })
+        }
+        Arc::new(spare)
     }
 
     pub fn start(&self) -> Place {

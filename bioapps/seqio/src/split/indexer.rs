@@ -12,6 +12,7 @@ use crate::cancel::PATIENCE;
 use crate::errand::Scratch;
 use crate::error::{Cause, Error};
 use crate::file::SequenceFile;
+use crate::gzip::Window;
 use crate::job::{Block, Outcome};
 use crate::position::Position;
 use crate::reader::{Queued, Reader, Step};
@@ -157,11 +158,16 @@ struct Notes<'a> {
 }
 
 impl Notes<'_> {
+    /// Takes a stretch at a time, since it notes the assembler's state before each.
     fn add(&mut self, block: Block) -> Result<(), Error> {
-        if let Outcome::Text(decoded) = &block.0 {
+        (block.0.into_iter()).try_for_each(|outcome| self.add_outcome(outcome))
+    }
+
+    fn add_outcome(&mut self, outcome: Outcome) -> Result<(), Error> {
+        if let Outcome::Text(decoded) = &outcome {
             self.note_stretch(&decoded.placed.stretch)?;
         }
-        for batch in self.assembler.push(block)? {
+        for batch in self.assembler.push(Block(vec![outcome]))? {
             if let Some(slack) = self.slack {
                 (0..batch.count()).for_each(|i| self.note_record(&batch, i, slack));
             }
@@ -179,7 +185,7 @@ impl Notes<'_> {
         if let Payload::Page(page) = &stretch.payload {
             // A window for every other page makes the index a thirtieth of the text.
             self.next_point = text_offset + self.file.settings.job_bytes as u64 * 3 / 2;
-            let window = page.window_at(0);
+            let window = page.window_at(0, Window::empty());
             (self.windows.write_all(window.bytes()))
                 .map_err(|error| Error::new(&self.file.name, Cause::Index(error)))?;
             self.index.points.push(AccessPoint {

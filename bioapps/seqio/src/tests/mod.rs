@@ -56,10 +56,15 @@ struct Read {
     jobs: usize,
 }
 
+fn read(reader: Reader) -> Result<Read, Error> {
+    let mut read = Read::default();
+    read_into(reader, &mut read).map(|()| read)
+}
+
 /// Reads to the end, running a few jobs and errands ahead and out of order as workers would.
-fn read(mut reader: Reader) -> Result<Read, Error> {
+fn read_into(mut reader: Reader, read: &mut Read) -> Result<(), Error> {
     let (mut assembler, mut scratch) = (reader.assembler(), Scratch::default());
-    let (mut read, mut rng) = (Read::default(), fastrand::Rng::with_seed(0));
+    let mut rng = fastrand::Rng::with_seed(0);
     let (mut errands, mut has_ended) = (Vec::new(), false);
     while !assembler.is_done() && !has_ended {
         let mut jobs = Vec::new();
@@ -88,7 +93,7 @@ fn read(mut reader: Reader) -> Result<Read, Error> {
     }
     read.warnings = assembler.finish();
     read.next_share = assembler.next_share();
-    Ok(read)
+    Ok(())
 }
 
 impl Read {

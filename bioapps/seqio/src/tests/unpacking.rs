@@ -5,7 +5,10 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::cases::dna;
-use super::{Files, generate, oracle};
+use super::{Files, Read, generate, oracle, read_into};
+use crate::gzip::Page;
+use crate::job::Work;
+use crate::source::Payload;
 use crate::{Alphabet, ErrorKind, Options, Reader, Scratch, Share, Step};
 
 /// Gzip in many small blocks, so that leaps find some.
@@ -87,8 +90,54 @@ fn many_packed_files_give_the_oracles_records_and_resume() {
     }
 }
 
-/// The jobs that are ready once all the errands that can be given at one time have been run.
-fn jobs_after_one_round(files: &[Vec<u8>]) -> (usize, usize) {
+#[test]
+fn files_with_a_head_start_read_as_on_one_worker_up_to_any_fault() {
+    let (mut faults, mut saved_jobs) = (0, 0);
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let file = |rng: &mut Rng| {
+            let mut text = generate::genome(rng, 8000).into_bytes();
+            match rng.u8(..40) {
+                0 => text.extend(b"\n>late\nAC?GT\n"),
+                1 => text.extend(b"\n>\nACGT\n"),
+                2 => return Vec::new(),
+                _ => {}
+            }
+            let mut bytes = if rng.bool() {
+                gzip_in_blocks(rng, &text)
+            } else {
+                text
+            };
+            bytes.truncate(bytes.len() - usize::from(rng.u8(..40) == 0) * 5);
+            bytes
+        };
+        let files = Files::new(&(0..12).map(|_| file(rng)).collect::<Vec<_>>());
+        let job_bytes = rng.usize(300..3000);
+        let [(alone, alone_end), (many, many_end)] = [1, rng.usize(2..6)].map(|workers| {
+            let options = Options {
+                job_bytes,
+                workers,
+                ..dna()
+            };
+            let mut read = Read::default();
+            let end = Reader::open(files.inputs(), options).and_then(|r| read_into(r, &mut read));
+            (read, end.map_err(|error| error.to_string()))
+        });
+        assert_eq!(many_end, alone_end, "seed {seed}");
+        assert!(many.records == alone.records, "seed {seed}");
+        assert_eq!(many.positions, alone.positions, "seed {seed}");
+        assert_eq!(many.warnings, alone.warnings, "seed {seed}");
+        if alone_end.is_ok() {
+            assert_eq!(many.input_bytes, alone.input_bytes, "seed {seed}");
+        }
+        faults += usize::from(alone_end.is_err());
+        saved_jobs += usize::from(2 * many.jobs < alone.jobs);
+    }
+    assert!(faults > 20 && saved_jobs > 20, "{faults}, {saved_jobs}");
+}
+
+/// How many errands can be given at one time, and the pages that leaps have ready once those are run.
+fn one_round(files: &[Vec<u8>]) -> (usize, usize) {
     let options = Options {
         job_bytes: 2000,
         workers: 8,
@@ -104,15 +153,22 @@ fn jobs_after_one_round(files: &[Vec<u8>]) -> (usize, usize) {
     }
     let count = errands.len();
     (errands.into_iter()).for_each(|errand| errand.run(&mut Scratch::default()));
-    let (mut own, mut jobs) = (0, 0);
+    let (mut own, mut leapt) = (0, 0);
+    let is_leapt = |work: &&Work| match work {
+        Work::Decode(placed) => matches!(
+            placed.stretch.payload,
+            Payload::Page(Page::Placeholders(..))
+        ),
+        Work::Tell(_) => false,
+    };
     loop {
         match reader.next_step() {
-            Step::Job(_) => jobs += 1,
+            Step::Job(job) => leapt += job.works.iter().filter(is_leapt).count(),
             // Only the front of a gzip file is let go on, as far as the first leap.
             Step::Errand(errand) if own < 7 => {
                 (own, _) = (own + 1, errand.run(&mut Scratch::default()))
             }
-            _ => return (count, jobs),
+            _ => return (count, leapt),
         }
     }
 }
@@ -125,14 +181,17 @@ fn one_stream_its_parts_and_later_files_are_unpacked_at_once() {
         generate::wrapped_letters(rng, 150_000, 60).into(),
     ]
     .concat();
-    let (errands, jobs) = jobs_after_one_round(&[gzip_in_blocks(rng, &text)]);
-    assert!(errands == 8 && jobs > 24, "{errands} errands, {jobs} jobs");
+    let (errands, leapt) = one_round(&[gzip_in_blocks(rng, &text)]);
+    assert!(
+        errands == 8 && leapt > 24,
+        "{errands} errands, {leapt} pages"
+    );
     let frames = text.chunks(15_000).flat_map(generate::zstd).collect();
     let many = vec![generate::bzip2(&text[..40_000]); 9];
     for files in [vec![frames], vec![xz_in_blocks(&text)], many] {
-        assert_eq!(jobs_after_one_round(&files).0, 8);
+        assert_eq!(one_round(&files).0, 8);
     }
-    assert_eq!(jobs_after_one_round(&[generate::bzip2(&text)]).0, 1);
+    assert_eq!(one_round(&[generate::bzip2(&text)]).0, 1);
 }
 
 #[test]

@@ -4,6 +4,9 @@
 //! guesses where a block starts further on, and inflates from there with placeholders. If the front
 //! arrives at exactly that bit, it takes over the leap's pages. Otherwise it drops them and goes on
 //! alone, so neither a wrong guess nor damage can change the text or the message.
+//!
+//! A leap costs nearly twice what the front does. So the front of a long file comes before all other
+//! work, and leaps have only the time that is left.
 
 use std::collections::VecDeque;
 use std::io;
@@ -23,10 +26,13 @@ use crate::store::Store;
 const LEAP_PAGES: usize = 4;
 /// It gives up after this many, in text that is more compressed than expected.
 const MOST_LEAP_PAGES: usize = 5;
+/// The front is not pressed on while so many pages wait to be decoded.
+const ENOUGH_READY_PAGES: usize = 12;
 
 enum Front {
     Resting(Place, Arc<Window>),
-    Inflating(Awaited<io::Result<(Page, Arc<Window>)>>),
+    /// It gives some pages, and the window after them.
+    Inflating(Awaited<io::Result<(Vec<Page>, Arc<Window>)>>),
     Failed(io::Error),
     Ended,
 }
@@ -34,7 +40,8 @@ enum Front {
 struct Leap {
     /// It looks for its first block among these bytes, and ends at the first block after them.
     bytes: Range<u64>,
-    sheets: Awaited<io::Result<Vec<Sheet<u16>>>>,
+    /// With room for the window after them, since fresh memory would slow the serial part.
+    sheets: Awaited<(Vec<Sheet<u16>>, Window)>,
 }
 
 pub struct Gzip {
@@ -54,7 +61,7 @@ impl Gzip {
         Self {
             store: store.clone(),
             settings: Arc::clone(settings),
-            front: Front::Resting(Place::START, Window::empty()),
+            front: Front::Resting(Place::START, Arc::new(Window::empty())),
             leaps: VecDeque::new(),
             leaps_taken: 0,
             ready: VecDeque::new(),
@@ -73,41 +80,48 @@ impl Gzip {
     fn advanced_front(&mut self) -> Option<Front> {
         match &self.front {
             Front::Inflating(result) => Some(match result.take()? {
-                Ok((page, window)) => Front::Resting(self.pass(page), window),
+                Ok((pages, window)) => self.rest_after(pages, window),
                 Err(error) => Front::Failed(error),
             }),
             Front::Resting(Place::End { .. }, _) => Some(Front::Ended),
             Front::Resting(place, window) if place.is_stop_for(self.stop()) => {
-                let sheets = self.leaps[0].sheets.take()?.unwrap_or_default();
+                let leapt = self.leaps[0].sheets.take()?;
                 let (place, window) = (*place, Arc::clone(window));
                 self.leaps.pop_front();
-                Some(self.take_over(sheets, place, window))
+                Some(self.take_over(leapt, place, window))
             }
             _ => None,
         }
     }
 
     /// The front after a leap's sheets, if they start where it is.
-    fn take_over(&mut self, sheets: Vec<Sheet<u16>>, place: Place, window: Arc<Window>) -> Front {
+    fn take_over(
+        &mut self,
+        (sheets, spare): (Vec<Sheet<u16>>, Window),
+        place: Place,
+        window: Arc<Window>,
+    ) -> Front {
         if sheets.first().is_none_or(|first| first.start != place) {
             return Front::Resting(place, window);
         }
         let pages = sheets.into_iter();
         let pages: Vec<_> = (pages.map(|s| Page::Placeholders(s, Arc::clone(&window)))).collect();
         let last = &pages[pages.len() - 1];
-        let front = Front::Resting(last.end(), last.window_at(last.len()));
-        pages.into_iter().for_each(|page| _ = self.pass(page));
-        front
+        let window = last.window_at(last.len(), spare);
+        self.rest_after(pages, window)
     }
 
-    /// Queues the next page, and gives the place after it.
-    fn pass(&mut self, page: Page) -> Place {
-        let (len, end) = (page.len(), page.end());
-        let stretch = Stretch::new(Payload::Page(page), len, Vec::new());
-        self.text_offset += len as u64;
-        self.disk_offset = end.bit() / 8;
-        self.ready.push_back((stretch, self.disk_offset));
-        end
+    /// Queues the next pages, of which there is at least one. `window` follows them.
+    fn rest_after(&mut self, pages: Vec<Page>, window: Arc<Window>) -> Front {
+        let end = pages[pages.len() - 1].end();
+        for page in pages {
+            let len = page.len();
+            self.text_offset += len as u64;
+            self.disk_offset = page.end().bit() / 8;
+            let stretch = Stretch::new(Payload::Page(page), len, Vec::new());
+            self.ready.push_back((stretch, self.disk_offset));
+        }
+        Front::Resting(end, window)
     }
 
     /// The bit from which the front looks out for the first leap.
@@ -122,13 +136,16 @@ impl Gzip {
             _ => return None,
         };
         let (store, pool) = (self.store.clone(), Arc::clone(&self.settings.byte_pages));
-        let charge = Arc::new(self.settings.memory.charge(pool.page_bytes(), is_needed)?);
+        let count = self.settings.pages_at_once();
+        let charge = (self.settings.memory).charge(count * pool.page_bytes(), is_needed)?;
         let (errand, result) = Errand::new(move |scratch| {
             let input = (&mut scratch.loader.gzip, &store);
-            let sheet = Sheet::inflate(input, (place, window.bytes()), stop, (&pool, &charge))?;
-            let page = Page::Bytes(sheet);
-            let window = page.window_at(page.len());
-            Ok((page, window))
+            let home = (&pool, &Arc::new(charge));
+            let sheets = Sheet::inflate_row(input, (place, window.bytes()), (stop, count), home)?;
+            let pages: Vec<_> = sheets.into_iter().map(Page::Bytes).collect();
+            let last = &pages[pages.len() - 1];
+            let window = last.window_at(last.len(), Window::empty());
+            Ok((pages, window))
         });
         self.front = Front::Inflating(result);
         Some(errand)
@@ -145,6 +162,11 @@ impl Gzip {
         (text as f64 * ratio).ceil() as u64
     }
 
+    /// A file of this many bytes on disk takes too long to be left to one worker.
+    fn long_bytes(&self) -> u64 {
+        self.disk_bytes_for(self.settings.memory.limit / self.settings.workers)
+    }
+
     fn leap_errand(&mut self, demand: Demand) -> Option<Errand> {
         let Settings {
             memory,
@@ -157,12 +179,13 @@ impl Gzip {
         let leaves_gap = *workers <= 4 && self.leaps_taken.is_multiple_of(workers.max(&2) - 1);
         let start = match self.leaps.back() {
             Some(last) => last.bytes.end + u64::from(leaves_gap) * stride,
-            None => self.disk_offset + stride,
+            // The front's errand may be under way, and would not stop for this leap.
+            None => self.disk_offset + 2 * stride,
         };
         // Other files are cheaper work, unless this one would hold them up for long.
         let least_left = match demand {
-            Demand::Needed => return None,
-            Demand::Ahead => self.disk_bytes_for(memory.limit / workers),
+            Demand::Pressing | Demand::Needed => return None,
+            Demand::Ahead => self.long_bytes(),
             Demand::Anything => stride / 2,
         };
         let has_stopped = matches!(self.front, Front::Failed(_) | Front::Ended);
@@ -174,12 +197,9 @@ impl Gzip {
         let bytes = start..start + stride;
         let wanted = bytes.clone();
         let (errand, sheets) = Errand::new(move |scratch| {
-            leap(
-                (&mut scratch.loader.gzip, &store),
-                wanted,
-                &settings,
-                charge,
-            )
+            let input = (&mut scratch.loader.gzip, &store);
+            let sheets = leap(input, wanted, &settings, charge).unwrap_or_default();
+            (sheets, Window::empty())
         });
         self.leaps_taken += 1;
         self.leaps.push_back(Leap { bytes, sheets });
@@ -193,23 +213,16 @@ fn leap(
     settings: &Settings,
     charge: Charge,
 ) -> io::Result<Vec<Sheet<u16>>> {
-    let (stop, home) = (
-        bytes.end * 8,
-        (&settings.placeholder_pages, &Arc::new(charge)),
-    );
-    let mut sheets: Vec<Sheet<u16>> = Vec::new();
+    let (stop, pool) = (bytes.end * 8, &settings.placeholder_pages);
     let Some(first) = inflater.find(store, bytes)? else {
-        return Ok(sheets);
+        return Ok(Vec::new());
     };
-    while sheets.len() < MOST_LEAP_PAGES {
-        let from = (sheets.last()).map_or((first, Sheet::UNKNOWN_WINDOW), |s| (s.end, s.tail()));
-        if from.0.is_stop_for(stop) {
-            break;
-        }
-        let sheet = Sheet::inflate((inflater, store), from, stop, home)?;
-        sheets.push(sheet);
-    }
-    Ok(sheets)
+    Sheet::inflate_row(
+        (inflater, store),
+        (first, Sheet::UNKNOWN_WINDOW),
+        (stop, MOST_LEAP_PAGES),
+        (pool, &Arc::new(charge)),
+    )
 }
 
 impl Unpacker for Gzip {
@@ -230,6 +243,11 @@ impl Unpacker for Gzip {
 
     fn errand(&mut self, demand: Demand) -> Option<Errand> {
         self.collect();
+        if demand == Demand::Pressing
+            && (self.ready.len() >= ENOUGH_READY_PAGES || self.store.size() < self.long_bytes())
+        {
+            return None;
+        }
         (self.front_errand(demand == Demand::Needed)).or_else(|| self.leap_errand(demand))
     }
 }

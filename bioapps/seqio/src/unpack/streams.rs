@@ -135,6 +135,7 @@ impl Unpacker for Streams {
     fn errand(&mut self, demand: Demand) -> Option<Errand> {
         let settings = Arc::clone(&self.settings);
         let mut errand = match demand {
+            Demand::Pressing => return None,
             Demand::Needed => self.begun.front_mut()?.errand(&settings, true),
             _ => (self.begun.iter_mut()).find_map(|part| part.errand(&settings, false)),
         };

@@ -9,6 +9,8 @@ use crate::source::Stretch;
 /// Why a reader asks a file for an errand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Demand {
+    /// A worker has other work, and would put that off for a step that saves work later.
+    Pressing,
     /// The file's next stretch is what everything waits for.
     Needed,
     /// A worker is idle, and may unpack ahead as far as the memory for that allows.

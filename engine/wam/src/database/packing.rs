@@ -175,6 +175,8 @@ impl PackedClauses {
             atoms: &self.image.atoms,
         };
         let fits = |clause: &Clause| clause.arguments().len() == self.arity;
-        (0..self.count).map(|_| input.clause().filter(fits)).collect()
+        (0..self.count)
+            .map(|_| input.clause().filter(fits))
+            .collect()
     }
 }

@@ -210,7 +210,10 @@ impl Program {
     ///
     /// That use panics if the predicate's bytes are damaged.
     pub fn from_embedded_image(image: &'static [u8]) -> Result<Program> {
-        Program::loaded(Database::from_unchecked_image(image.into(), &builtins::TABLE))
+        Program::loaded(Database::from_unchecked_image(
+            image.into(),
+            &builtins::TABLE,
+        ))
     }
 
     fn loaded(parts: Option<(Database, Syntax)>) -> Result<Program> {
