@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             .iter()
             .for_each(|diagnostic| println!("cargo::error={diagnostic}"));
     }
-    fs::write(out.join("search.image"), program.to_image())?;
+    fs::write(out.join("search.image"), program.to_compiled_image())?;
 
     let preset = |path: &PathBuf| {
         format!(

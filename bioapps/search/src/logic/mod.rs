@@ -92,7 +92,9 @@ pub fn library() -> Result<Arc<Program>> {
 
 fn load_library() -> std::result::Result<Program, borealis_wam::Error> {
     let image = include_bytes!(concat!(env!("OUT_DIR"), "/search.image"));
-    let mut program = Program::from_embedded_image(image)?;
+    // SAFETY: build.rs has just made these bytes, with the engine that is linked here.
+    #[allow(unsafe_code)]
+    let mut program = unsafe { Program::from_compiled_image(image) }?;
     driver::define(&mut program);
     guard::define(&mut program);
     knots::define(&mut program);

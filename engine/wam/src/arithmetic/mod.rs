@@ -83,7 +83,7 @@ impl Evaluable {
 
 /// The outcomes of a comparison that satisfy it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Comparison(u8);
+pub(crate) struct Comparison(pub u8);
 
 impl Comparison {
     const UNORDERED: u8 = 8;
@@ -252,6 +252,10 @@ macro_rules! operations {
 
         impl $kind {
             pub(super) const ALL: &[(&str, $kind)] = &[$($(($name, $kind::$variant),)+)*];
+
+            pub fn numbered(number: u8) -> Option<$kind> {
+                [$($kind::$variant,)*].get(usize::from(number)).copied()
+            }
 
             pub fn symbol(self) -> &'static str {
                 Self::ALL.iter().find(|(_, op)| *op == self).map_or("", |(name, _)| name)

@@ -123,7 +123,7 @@ impl Code {
 
 /// The kinds of term that pass a type test: one bit for each tag, and one for floats.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct TypeTest(u8);
+pub(crate) struct TypeTest(pub u8);
 
 impl TypeTest {
     const FLOAT: u8 = 1 << 6;
@@ -195,6 +195,11 @@ impl KeyTable {
             table.entries[at] = case;
         }
         table
+    }
+
+    pub fn cases(&self) -> impl Iterator<Item = (Cell, Jump)> {
+        let entries = self.entries.iter().copied();
+        entries.filter(|&(key, _)| key != KeyTable::VACANT)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! A program as bytes: its clauses as records, with the atoms that they name.
 //!
-//! Code is left out, since a predicate is compiled in microseconds at its first call.
+//! It has the predicates' bodies, the atoms, a directory of all else, and a checksum. Loading reads
+//! only the atoms and the directory.
 
 use std::borrow::Cow;
 use std::hash::Hasher;
@@ -8,8 +9,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 
-use super::packing::{Decoder, Encoder, Image};
-use super::{Database, LazyStore, ModuleKind, Unknown};
+use super::lazy_store::{Bodies, Packed};
+use super::packed_code::Packable;
+use super::packing::{Decoder, Encoder};
+use super::{Database, LazyStore, ModuleKind, Predicate, Unknown};
 use crate::code::BuiltinTable;
 use crate::names::{Module, PredId};
 use crate::syntax::{DoubleQuotes, Operator, Operators, Syntax};
@@ -29,9 +32,34 @@ fn checksum(bytes: &[u8]) -> [u8; 8] {
     hasher.finish().to_le_bytes()
 }
 
+/// Whether an image has compiled code, or that code is used.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Contents {
+    Clauses,
+    ClausesAndCode,
+}
+
 impl Database {
-    pub fn to_image(&self, syntax: &Syntax) -> Vec<u8> {
+    pub fn to_image(&self, syntax: &Syntax, contents: Contents) -> Vec<u8> {
         let mut out = Encoder::default();
+        out.bytes.extend(MAGIC.bytes().chain([0; 4]));
+        let predicates: Vec<_> = self.iter().filter(|(_, p)| p.native.is_none()).collect();
+        let pack_body = |&(id, p): &(PredId, &Predicate)| {
+            let clauses_at = out.bytes.len();
+            p.store.clauses().for_each(|clause| out.clause(clause));
+            let has_code = contents == Contents::ClausesAndCode && !p.runs_from_store();
+            let code_at = has_code.then_some(out.bytes.len());
+            if has_code {
+                p.compile(id, self.builtins).pack(&mut out);
+            }
+            (clauses_at, code_at)
+        };
+        let offsets: Vec<_> = predicates.iter().map(pack_body).collect();
+        let mut image = Encoder::default();
+        image.bytes = std::mem::take(&mut out.bytes);
+        let bodies_end = (image.bytes.len() as u32).to_le_bytes();
+        image.bytes[MAGIC.len()..][..4].copy_from_slice(&bodies_end);
+
         out.count(syntax.double_quotes as usize);
         out.count(self.unknown as usize);
         let operators = syntax.operators.all();
@@ -56,9 +84,8 @@ impl Database {
                 out.name(target);
             }
         }
-        let predicates: Vec<_> = self.iter().filter(|(_, p)| p.native.is_none()).collect();
         out.count(predicates.len());
-        for (id, p) in predicates {
+        for ((id, p), offsets) in predicates.into_iter().zip(offsets) {
             out.name(id);
             out.count(p.goal_arguments as usize);
             out.count(p.table_modes.iter().len());
@@ -66,10 +93,9 @@ impl Database {
             out.bytes
                 .extend([p.dynamic, p.discontiguous, p.multifile].map(u8::from));
             out.bytes.push(self.shared.contains_key(&id).into());
-            out.clauses(&p.store);
+            out.count(p.store.len());
+            offsets.pack(&mut out);
         }
-        let mut image = Encoder::default();
-        image.bytes.extend(MAGIC.bytes());
         image.count(out.atoms.len());
         for atom in out.atoms {
             image.count(atom.name().len());
@@ -85,18 +111,22 @@ impl Database {
         image
             .split_last_chunk()
             .filter(|(bytes, sum)| checksum(bytes) == **sum)?;
-        Database::from_unchecked_image(image.to_vec().into(), builtins)
+        Database::from_unchecked_image(image.to_vec().into(), Contents::Clauses, builtins)
             .filter(|(database, _)| database.iter().all(|(_, p)| p.store.is_sound()))
     }
 
-    /// Looks at no clause: one that is damaged is a panic when it is first used.
+    /// Looks at no clause: one that is damaged is a panic when it is first used. Code is used only
+    /// if `trusted` includes it.
     pub fn from_unchecked_image(
         bytes: Cow<'static, [u8]>,
+        trusted: Contents,
         builtins: &'static BuiltinTable,
     ) -> Option<(Database, Syntax)> {
+        let bodies_end = u32::from_le_bytes(*bytes.strip_prefix(MAGIC.as_bytes())?.first_chunk()?);
         let mut names = Decoder {
-            bytes: bytes.strip_prefix(MAGIC.as_bytes())?,
+            bytes: bytes.get(bodies_end as usize..)?,
             atoms: &[],
+            builtins,
         };
         let atom = |names: &mut Decoder| {
             let length = names.count()?;
@@ -105,11 +135,12 @@ impl Database {
         let atoms = (0..names.count()?).map(|_| atom(&mut names));
         let atoms = atoms.collect::<Option<_>>()?;
         let offset = bytes.len() - names.bytes.len();
-        let image = Arc::new(Image { bytes, atoms });
-        let mut input = Decoder {
-            bytes: &image.bytes[offset..],
-            atoms: &image.atoms,
-        };
+        let bodies = Arc::new(Bodies {
+            bytes,
+            atoms,
+            builtins,
+        });
+        let mut input = bodies.read_from(offset)?;
         let mut database = Database::with_builtins(builtins);
         let quotes = [DoubleQuotes::Codes, DoubleQuotes::Chars, DoubleQuotes::Atom];
         let double_quotes = *quotes.get(input.count()?)?;
@@ -143,7 +174,15 @@ impl Database {
             }
             [p.dynamic, p.discontiguous, p.multifile] = input.flags()?;
             let [is_shared] = input.flags()?;
-            p.store = LazyStore::packed(input.clauses(&image, arity)?);
+            let count = input.count()?;
+            let (clauses_at, code_at) = <(_, Option<_>)>::unpack(&mut input)?;
+            p.store = LazyStore::packed(Packed {
+                bodies: Arc::clone(&bodies),
+                arity,
+                count,
+                clauses_at,
+                code_at: code_at.filter(|_| trusted == Contents::ClausesAndCode),
+            });
             if is_shared {
                 database.shared.insert(id, Arc::default());
             }

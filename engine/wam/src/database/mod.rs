@@ -4,6 +4,7 @@ mod effects;
 mod image;
 mod lazy_store;
 mod modules;
+mod packed_code;
 mod packing;
 mod pages;
 mod shared;
@@ -15,6 +16,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use image::Contents;
 pub(crate) use lazy_store::LazyStore;
 pub(crate) use modules::ModuleKind;
 pub(crate) use shared::SharedClauses;
@@ -134,10 +136,10 @@ impl Predicate {
             None if self.runs_from_store() => {
                 Code::stub([Instr::Service(Service::Stored { pred })])
             }
-            None => {
+            None => self.store.packed_code().unwrap_or_else(|| {
                 let clauses: Vec<_> = self.store.clauses().collect();
                 compile(&clauses, pred.functor().arity(), pred.module(), builtins)
-            }
+            }),
         }
     }
 }

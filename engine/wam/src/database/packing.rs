@@ -1,12 +1,8 @@
 //! Numbers, names, terms and clauses as the bytes of an image.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
-use super::store::ClauseStore;
-use crate::code::{Clause, MAX_ARITY};
+use crate::code::{Builtin, BuiltinTable, Clause, MAX_ARITY};
 use crate::names::{Module, PredId, SourceLine};
 use crate::term::{Atom, Cell, Record, Tag, TermCells};
 
@@ -36,7 +32,7 @@ impl Encoder {
         self.bytes.extend((value as u32).to_le_bytes());
     }
 
-    fn number(&mut self, atom: Atom) -> u32 {
+    pub fn number(&mut self, atom: Atom) -> u32 {
         *self.numbers.entry(atom).or_insert_with(|| {
             self.atoms.push(atom);
             self.atoms.len() as u32 - 1
@@ -62,27 +58,25 @@ impl Encoder {
             .extend(cells.iter().flat_map(|cell| cell.0.to_le_bytes()));
     }
 
-    /// Their count and their size come first, so that a reader can pass over them.
-    pub fn clauses(&mut self, store: &ClauseStore) {
-        let before = std::mem::take(&mut self.bytes);
-        for clause in store.clauses() {
-            self.record(&clause.record);
-            (self.bytes).extend([clause.is_rule, clause.place.is_some()].map(u8::from));
-            if let Some(place) = clause.place {
-                self.atom(place.file);
-                self.count(place.line as usize);
-            }
+    pub fn builtin(&mut self, builtin: &Builtin) {
+        self.atom(Atom::new(builtin.name));
+        self.count(builtin.arity);
+    }
+
+    pub fn clause(&mut self, clause: &Clause) {
+        self.record(&clause.record);
+        (self.bytes).extend([clause.is_rule, clause.place.is_some()].map(u8::from));
+        if let Some(place) = clause.place {
+            self.atom(place.file);
+            self.count(place.line as usize);
         }
-        let clauses = std::mem::replace(&mut self.bytes, before);
-        self.count(store.len());
-        self.count(clauses.len());
-        self.bytes.extend(clauses);
     }
 }
 
 pub(super) struct Decoder<'a> {
     pub bytes: &'a [u8],
     pub atoms: &'a [Atom],
+    pub builtins: &'static BuiltinTable,
 }
 
 impl<'a> Decoder<'a> {
@@ -126,20 +120,12 @@ impl<'a> Decoder<'a> {
         Some(Record::from_cells(cells)).filter(Record::is_well_formed)
     }
 
-    /// Passes over a predicate's clauses. The bytes must be the end of those of `image`.
-    pub fn clauses(&mut self, image: &Arc<Image>, arity: usize) -> Option<PackedClauses> {
-        let (count, size) = (self.count()?, self.count()?);
-        let offset = image.bytes.len() - self.bytes.len();
-        self.take(size)?;
-        Some(PackedClauses {
-            image: Arc::clone(image),
-            offset,
-            arity,
-            count,
-        })
+    pub fn builtin(&mut self) -> Option<&'static Builtin> {
+        let functor = Cell::functor(self.atom()?, self.count()?);
+        self.builtins.find(functor)
     }
 
-    fn clause(&mut self) -> Option<Clause> {
+    pub fn clause(&mut self) -> Option<Clause> {
         let (record, [is_rule, placed]) = (self.record()?, self.flags()?);
         let place = match placed {
             true => Some(SourceLine {
@@ -149,34 +135,5 @@ impl<'a> Decoder<'a> {
             false => None,
         };
         Some(Clause::new(record, is_rule, place))
-    }
-}
-
-pub(super) struct Image {
-    pub bytes: Cow<'static, [u8]>,
-    /// By the numbers that the bytes give them.
-    pub atoms: Vec<Atom>,
-}
-
-/// Where the clauses of one predicate lie in an image.
-#[derive(Clone)]
-pub(super) struct PackedClauses {
-    image: Arc<Image>,
-    offset: usize,
-    arity: usize,
-    pub count: usize,
-}
-
-impl PackedClauses {
-    /// `None` if they are damaged.
-    pub fn unpack(&self) -> Option<ClauseStore> {
-        let mut input = Decoder {
-            bytes: &self.image.bytes[self.offset..],
-            atoms: &self.image.atoms,
-        };
-        let fits = |clause: &Clause| clause.arguments().len() == self.arity;
-        (0..self.count)
-            .map(|_| input.clause().filter(fits))
-            .collect()
     }
 }

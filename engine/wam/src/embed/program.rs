@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use crate::builtins;
 use crate::code::{Clause, list_code};
-use crate::database::{Database, Predicate};
+use crate::database::{Contents, Database, Predicate};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
 use crate::machine::Machine;
@@ -195,7 +195,13 @@ impl Program {
     /// The program as bytes that load far faster than its text. Foreign predicates are left out:
     /// define them again after loading.
     pub fn to_image(&self) -> Vec<u8> {
-        self.database.to_image(&self.syntax)
+        self.database.to_image(&self.syntax, Contents::Clauses)
+    }
+
+    /// The same with each predicate's compiled code, for a build to put into an executable.
+    pub fn to_compiled_image(&self) -> Vec<u8> {
+        self.database
+            .to_image(&self.syntax, Contents::ClausesAndCode)
     }
 
     /// Loads what [`Program::to_image`] of this version of the crate made.
@@ -203,15 +209,19 @@ impl Program {
         Program::loaded(Database::from_image(image, &builtins::TABLE))
     }
 
-    /// The same for an image that the build has made and put into the executable. It loads in a
-    /// fraction of the time, since a predicate is checked and unpacked only at its first use.
+    /// Loads what [`Program::to_compiled_image`] made, in a fraction of the time: a predicate is
+    /// unpacked only at its first use, and is not compiled again.
     ///
-    /// # Panics
+    /// # Safety
     ///
-    /// That use panics if the predicate's bytes are damaged.
-    pub fn from_embedded_image(image: &'static [u8]) -> Result<Program> {
+    /// The bytes must be exactly those that the same source of this crate made. Their code is run
+    /// unchecked.
+    #[allow(unsafe_code)]
+    pub unsafe fn from_compiled_image(image: &'static [u8]) -> Result<Program> {
+        let (bytes, trusted) = (image.into(), Contents::ClausesAndCode);
         Program::loaded(Database::from_unchecked_image(
-            image.into(),
+            bytes,
+            trusted,
             &builtins::TABLE,
         ))
     }

@@ -141,7 +141,15 @@ fn images_and_replicas_behave_as_the_original() {
     let program = machine_with(STATEFUL).freeze();
     let replica = program.replicate();
     assert_ne!(replica.code_address(), program.code_address());
-    for copy in [replica, Program::from_image(&program.to_image()).unwrap()] {
+    let images = [program.to_image(), program.to_compiled_image()];
+    let [plain, checked] = images.map(|image| Program::from_image(&image).unwrap());
+    for copy in [
+        replica,
+        plain,
+        checked,
+        compiled(&program).replicate(),
+        compiled(&program),
+    ] {
         let mut machine = Machine::new(Arc::new(copy));
         let found = answers(
             &mut machine,
@@ -149,6 +157,37 @@ fn images_and_replicas_behave_as_the_original() {
         );
         assert_eq!(found, ["123456789012345678901234567890", "b", "2.5"]);
     }
+}
+
+#[allow(unsafe_code)]
+fn compiled(program: &Program) -> Program {
+    // SAFETY: the bytes are this process's own.
+    unsafe { Program::from_compiled_image(program.to_compiled_image().leak()) }.unwrap()
+}
+
+#[test]
+fn the_code_of_a_compiled_image_is_that_of_the_compiler() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../benches/prolog/programs");
+    let mut lines = 0;
+    for file in std::fs::read_dir(folder).unwrap() {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        let program = machine_with(&text).freeze();
+        assert_eq!(compiled(&program).listing(), program.listing());
+        lines += program.listing().lines().count();
+    }
+    assert!(lines > 1000, "{lines}");
+}
+
+#[test]
+fn a_predicate_of_a_compiled_image_loses_its_code_when_it_changes() {
+    let program = machine_with(":- multifile(p/1). p(1). p(2).").freeze();
+    let mut copy = compiled(&program);
+    copy.consult("more.pl", ":- multifile(p/1). p(3).", Scope::User)
+        .unwrap();
+    assert_eq!(
+        answers(&mut Machine::new(Arc::new(copy)), "p(X)"),
+        ["1", "2", "3"]
+    );
 }
 
 #[test]
