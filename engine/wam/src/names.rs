@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{LazyLock, PoisonError, RwLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::syntax::quote_atom;
 use crate::term::{Atom, Cell, atom};
@@ -56,13 +56,16 @@ impl From<Scope> for Module {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct PredId(u32);
 
-#[derive(Default)]
 struct Numbering {
     names: boxcar::Vec<(Cell, Module)>,
     numbers: RwLock<FxHashMap<(Cell, Module), PredId>>,
 }
 
-static NUMBERING: LazyLock<Numbering> = LazyLock::new(Numbering::default);
+static NUMBERING: LazyLock<Numbering> = LazyLock::new(|| Numbering {
+    names: boxcar::Vec::new(),
+    // Room for a library, so that loading one does not rehash.
+    numbers: RwLock::new(FxHashMap::with_capacity_and_hasher(3000, FxBuildHasher)),
+});
 
 impl PredId {
     pub fn new(functor: Cell, module: impl Into<Module>) -> PredId {

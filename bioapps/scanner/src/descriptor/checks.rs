@@ -227,8 +227,12 @@ impl Checker {
         division
             .shape(element)
             .is_none_or(|(shape, codes, facing)| {
-                let edits = self.walk.align(shape, codes, facing, usize::MAX, interrupt);
-                edits.is_some()
+                let quick = facing
+                    .is_none()
+                    .then(|| shape.fits_exactly(codes))
+                    .flatten();
+                let mut walk = || self.walk.align(shape, codes, facing, usize::MAX, interrupt);
+                quick.unwrap_or_else(|| walk().is_some())
             })
     }
 

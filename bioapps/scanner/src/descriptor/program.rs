@@ -21,6 +21,8 @@ pub(crate) struct Program {
     pub(super) ordered: Schedule,
     /// One that does not, if it is much cheaper.
     pub(super) quick: Option<Schedule>,
+    /// The boundaries that order the matches of a start, each with -1 if the furthest comes first.
+    sort_keys: Vec<(usize, isize)>,
     pub(super) allows_edits: bool,
     pub lengths: RangeInclusive<usize>,
 }
@@ -37,6 +39,7 @@ impl Program {
         let mut shapes = elements.iter().flat_map(|element| &element.shape);
         let is_inexact = |helix: &Helix| helix.mispairs_within(usize::MAX) > 0;
         Self {
+            sort_keys: sort_keys(&rules),
             rules,
             guards,
             ordered,
@@ -55,18 +58,27 @@ impl Program {
     }
 
     /// The order of two matches at one start, given their boundaries.
+    #[inline]
     pub(super) fn compare(&self, a: &[isize], b: &[isize]) -> Ordering {
-        let of_element = |(element, helix): (usize, &Option<usize>)| {
-            let Some(helix) = helix else {
-                return b[element + 1].cmp(&a[element + 1]);
-            };
-            let strands = &self.rules.descriptor.helices[*helix].strands;
-            let last = strands[strands.len() - 1].0;
-            (b[last + 1], a[element + 1], b[last]).cmp(&(a[last + 1], b[element + 1], a[last]))
-        };
-        let mut orders = self.rules.helix_of.iter().enumerate().map(of_element);
-        orders
-            .find(|order| order.is_ne())
-            .unwrap_or(Ordering::Equal)
+        let deciding = self.sort_keys.iter().find(|key| a[key.0] != b[key.0]);
+        deciding.map_or(Ordering::Equal, |&(boundary, sign)| {
+            (sign * a[boundary]).cmp(&(sign * b[boundary]))
+        })
     }
+}
+
+/// An unpaired element is longest first. A helix reaches furthest first, and is then shortest first.
+fn sort_keys(rules: &Rules) -> Vec<(usize, isize)> {
+    let of_element = |(element, helix): (usize, &Option<usize>)| {
+        let Some(helix) = helix else {
+            return vec![(element + 1, -1)];
+        };
+        let strands = &rules.descriptor.helices[*helix].strands;
+        let last = strands[strands.len() - 1].0;
+        vec![(last + 1, -1), (element + 1, 1), (last, -1)]
+    };
+    let mut keys: Vec<_> = (rules.helix_of.iter().enumerate().flat_map(of_element)).collect();
+    let mut is_used = vec![false; rules.helix_of.len() + 1];
+    keys.retain(|key| !std::mem::replace(&mut is_used[key.0], true));
+    keys
 }

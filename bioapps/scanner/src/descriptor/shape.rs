@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::letters::{Class, Partners};
+use super::letters::{Class, Partners, bits_between};
 use super::model::{Ambiguity, Shape};
 use crate::interrupt::InterruptLatch;
 
@@ -54,6 +54,37 @@ impl CompiledShape {
             insertions: shape.insertions,
             inserted: Class::new(Some(shape.inserted), ambiguity),
         }
+    }
+
+    /// Whether it covers `codes`, if it allows no edits and that is quick to tell. The places that
+    /// the runs so far can reach are kept as bits, so there is nothing to backtrack over.
+    #[inline]
+    pub fn fits_exactly(&self, codes: &[u8]) -> Option<bool> {
+        let (last, before) = self.runs.split_last().filter(|_| !self.allows_edits())?;
+        let (runs, free) = match last.class == Class::ANY {
+            true => (before, last.min..=last.max),
+            false => (&self.runs[..], 0..=0),
+        };
+        let (mut reached, mut furthest) = (1_u64, 0_usize);
+        for run in runs {
+            furthest = furthest.saturating_add(run.max).min(codes.len());
+            if furthest > 63 {
+                return None;
+            }
+            let first = reached.trailing_zeros() as usize;
+            let members = (first..furthest).fold(0, |bits, at| {
+                bits | u64::from(run.class.has(codes[at])) << at
+            });
+            let mut ends = 0;
+            for taken in 0..=run.max.min(furthest) {
+                ends |= if taken >= run.min { reached } else { 0 };
+                reached = (reached & members) << 1;
+            }
+            reached = ends;
+        }
+        let [most, least] = [*free.start(), *free.end()]
+            .map(|free| codes.len() as isize - free.min(codes.len() + 1) as isize);
+        Some(reached & bits_between(least, most) != 0)
     }
 
     pub fn allows_edits(&self) -> bool {
