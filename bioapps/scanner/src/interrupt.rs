@@ -19,7 +19,7 @@ pub(crate) fn check(flag: &AtomicBool) -> Result<(), Interrupted> {
 
 /// An interrupt flag for code that gives up by reporting "no match". Once seen, the flag counts as
 /// set until [`Self::reset`], so the caller learns of it even if it has been cleared meanwhile.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct InterruptLatch {
     flag: Arc<AtomicBool>,
     was_seen: bool,
@@ -39,6 +39,11 @@ impl InterruptLatch {
             self.was_seen = true;
         }
         self.was_seen
+    }
+
+    /// Takes the word of another latch that the flag was set.
+    pub fn trip(&mut self) {
+        self.was_seen = true;
     }
 
     pub fn reset(&mut self) {

@@ -31,34 +31,45 @@ plan_units(Units, Offset, Slack, Names, Verify, Probe) :-
     offer_probes(Units, Offset, Slack, Names, Verify, [], Offers, []),
     (   Offers = [Only], Only = probe(Rate, Cost, _), (1 - Rate) * Verify > Cost
     ->  Probe = Only
-    ;   choose_probes(Offers, Verify, Chosen),
-        msort(Chosen, Sorted),
-        foldl(join_probe, Sorted, Tests, 1.0-0.0, Rate-Cost),
-        Probe = probe(Rate, Cost, all(Tests))
+    ;   joined_choice(Offers, saving, Verify, Greedy),
+        % A costly probe may save the most alone, where a few cheap ones do as well together.
+        (   Greedy = probe(_, Cost, _), Cost > 0.05
+        ->  joined_choice(Offers, thrift, Verify, Thrifty),
+            better_probe(Greedy, Thrifty, Verify, Probe)
+        ;   Probe = Greedy
+        )
     ).
+
+joined_choice(Offers, Merit, Verify, probe(Rate, Cost, all(Tests))) :-
+    choose_probes(Offers, Merit, Verify, Chosen),
+    msort(Chosen, Sorted),
+    foldl(join_probe, Sorted, Tests, 1.0-0.0, Rate-Cost).
 
 join_probe(probe(Rate, Cost, Test), Test, Rate0-Cost0, Rate1-Cost1) :-
     Rate1 is Rate0 * Rate,
     Cost1 is Cost0 + Cost.
 
-% Stake is what the matcher still costs for each start. The probe that saves the most is next.
-choose_probes(Offers, Stake, Chosen) :-
-    gainful_probes(Offers, Stake, Gainful),
+% Stake is what the matcher still costs for each start. The probe of the greatest Merit is next.
+choose_probes(Offers, Merit, Stake, Chosen) :-
+    gainful_probes(Offers, Merit, Stake, Gainful),
     (   keysort(Gainful, [_-Best|Others])
     ->  Chosen = [Best|More],
         Best = probe(Rate, _, _),
         Left is Stake * Rate,
         pairs_values(Others, Rest),
-        choose_probes(Rest, Left, More)
+        choose_probes(Rest, Merit, Left, More)
     ;   Chosen = []
     ).
 
-gainful_probes([], _, []).
-gainful_probes([Probe|Probes], Stake, Gainful) :-
+gainful_probes([], _, _, []).
+gainful_probes([Probe|Probes], Merit, Stake, Gainful) :-
     Probe = probe(Rate, Cost, _),
     Loss is Cost - (1 - Rate) * Stake,
-    ( Loss < 0 -> Gainful = [Loss-Probe|More] ; Gainful = More ),
-    gainful_probes(Probes, Stake, More).
+    (   Loss >= 0 -> Gainful = More
+    ;   Merit == saving -> Gainful = [Loss-Probe|More]
+    ;   Price is Cost / (1 - Rate), Gainful = [Price-Probe|More]
+    ),
+    gainful_probes(Probes, Merit, Stake, More).
 
 % The matcher pays for each choice that it makes before the first unit that is likely to fail. An
 % exact word is not, once the filter has seen it. The last gap is scanned or joined, not walked.

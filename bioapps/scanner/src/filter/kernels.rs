@@ -1,6 +1,6 @@
 //! The loops over bit planes. Each writes `out` and tells whether it set any bit.
 
-use super::plane::Plane;
+use crate::bits::ones;
 use crate::simd::{Kernel, LINE, Line, Vector};
 use crate::text::{Alphabet, LetterSet};
 use crate::unit::Edits;
@@ -144,13 +144,14 @@ impl<const ALL: bool, const N: usize> CombinePlanes<'_, ALL, N> {
     }
 }
 
-/// ANDs further columns into a sparse `out`. It looks only at lines that have a bit, so it can afford
-/// to make each set from the planes of its letters.
+/// Tests further columns at the few positions of `out`, one position at a time.
 pub(super) struct Refine<'a> {
-    pub letters: &'a [Plane],
-    pub present: LetterSet,
+    /// The set that holds just the letter of each code.
+    pub singletons: &'a [LetterSet; 256],
+    /// From the position that the first bit of `out` stands for.
+    pub codes: &'a [u8],
+    pub stride: usize,
     pub columns: &'a [(usize, LetterSet)],
-    pub shift: usize,
     pub out: &'a mut [Line],
 }
 
@@ -160,27 +161,27 @@ impl Kernel for Refine<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> bool {
         let mut any = false;
-        for (line, out) in self.out.iter_mut().enumerate() {
-            let mut result = V::load(out);
-            if result.is_zero() {
-                continue;
+        for (group, lines) in self.out.chunks_mut(64).enumerate() {
+            // A branch for each line, or for each column, would often be mispredicted.
+            let mut live = 0;
+            for (line, out) in lines.iter().enumerate() {
+                live |= u64::from(!V::load(out).is_zero()) << line;
             }
-            for &(offset, set) in self.columns {
-                let (mut members, mut matched) = (set & self.present, V::splat(0));
-                while members != 0 {
-                    let plane = &self.letters[members.trailing_zeros() as usize];
-                    matched = matched.or(V::load(
-                        &plane.lines(self.shift + offset + line * LINE, 1)[0],
-                    ));
-                    members &= members - 1;
-                }
-                result = result.and(matched);
-                if result.is_zero() {
-                    break;
+            for line in ones(live) {
+                let out = &mut lines[line];
+                for byte in ones(V::load(out).nonzero_bytes()) {
+                    for stripe in ones(out[byte].into()) {
+                        let position = stripe * self.stride + (group * 64 + line) * LINE + byte;
+                        let mut fits = true;
+                        for &(offset, set) in self.columns {
+                            let code = self.codes[position + offset];
+                            fits &= self.singletons[usize::from(code)] & set != 0;
+                        }
+                        out[byte] &= !(u8::from(!fits) << stripe);
+                        any |= fits;
+                    }
                 }
             }
-            result.store(out);
-            any |= !result.is_zero();
         }
         any
     }
@@ -306,15 +307,32 @@ impl Kernel for AlignWithEdits<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> bool {
-        let [levels, deletions, insertions] = [
-            self.edits.mismatches,
-            self.edits.deletions,
-            self.edits.insertions,
-        ]
-        .map(|count| usize::from(count) + 1);
+        let Edits {
+            mismatches,
+            deletions,
+            insertions,
+        } = self.edits;
+        // The usual limits get loops of their own, whose states stay in registers.
+        match [mismatches, deletions, insertions] {
+            [0, 1, 0] => self.align::<V, 2>([1, 2, 1]),
+            [0, 0, 1] => self.align::<V, 2>([1, 1, 2]),
+            [1, 1, 1] => self.align::<V, 8>([2, 2, 2]),
+            [2, 1, 1] => self.align::<V, 12>([3, 2, 2]),
+            counts => self.align::<V, MAX_STATES>(counts.map(|count| usize::from(count) + 1)),
+        }
+    }
+}
+
+impl AlignWithEdits<'_> {
+    /// Each of the three is one more than the edits of its kind.
+    #[inline(always)]
+    fn align<V: Vector, const STATES: usize>(
+        self,
+        [levels, deletions, insertions]: [usize; 3],
+    ) -> bool {
         let row = insertions * levels;
         // By deletions used, insertions used, and the most mismatches used.
-        let mut states = [V::splat(0); MAX_STATES];
+        let mut states = [V::splat(0); STATES];
         let states = &mut states[..deletions * row];
         let mut any = V::splat(0);
         for (line, out) in self.out.iter_mut().enumerate() {
@@ -363,7 +381,7 @@ pub struct Starts {
 impl Starts {
     /// The starts, in ascending order.
     pub fn positions(self) -> impl Iterator<Item = usize> {
-        crate::bits::ones(self.bits).map(move |bit| self.first + bit)
+        ones(self.bits).map(move |bit| self.first + bit)
     }
 }
 

@@ -22,6 +22,23 @@ pub(super) fn letter_count(alphabet: Alphabet) -> usize {
     }
 }
 
+/// For each code, the set of the one plane that has it.
+fn planes_by_code(alphabet: Alphabet) -> &'static [LetterSet; 256] {
+    /// To a filter, a barrier is one more letter.
+    static PROTEIN: [LetterSet; 256] = {
+        let (mut sets, mut code) = ([0; 256], 0);
+        while code < MAX_LETTERS {
+            sets[code] = 1 << code;
+            code += 1;
+        }
+        sets
+    };
+    match alphabet {
+        Alphabet::Dna => alphabet.singletons(),
+        Alphabet::Protein => &PROTEIN,
+    }
+}
+
 /// Writes the AND (if `ALL`) or the OR of `inputs` to `out`, and tells whether any bit is set.
 #[inline]
 pub(super) fn combine_planes<'a, const ALL: bool>(
@@ -79,6 +96,10 @@ pub(super) struct LetterPlanes {
     planes: Vec<Plane>,
     /// The set that each slot holds for this block.
     held: Vec<Option<LetterSet>>,
+    /// The block's text, and zeros as far as the planes reach.
+    codes: Vec<u8>,
+    alphabet: Alphabet,
+    stride: usize,
     letters: usize,
     present: LetterSet,
     lines: usize,
@@ -97,6 +118,11 @@ impl LetterPlanes {
     ) {
         let alphabet = text.alphabet();
         (self.letters, self.lines) = (letter_count(alphabet), lines);
+        (self.alphabet, self.stride) = (alphabet, stride);
+        let (codes, reach) = (&text.padded()[first..], 7 * stride + (lines + 1) * LINE);
+        self.codes.clear();
+        (self.codes).extend_from_slice(&codes[..reach.min(codes.len())]);
+        self.codes.resize(reach, 0);
         self.planes
             .resize_with(slots.max(self.planes.len()), Plane::default);
         self.held.clear();
@@ -109,7 +135,7 @@ impl LetterPlanes {
             .collect();
         self.present = simd.run(Transpose {
             alphabet,
-            codes: &text.padded()[first..],
+            codes: &self.codes,
             stride,
             planes: &mut planes,
         });
@@ -140,10 +166,10 @@ impl LetterPlanes {
         out: &mut [Line],
     ) -> bool {
         simd.run(Refine {
-            letters: &self.planes[..self.letters],
-            present: self.present,
+            singletons: planes_by_code(self.alphabet),
+            codes: &self.codes[shift..],
+            stride: self.stride,
             columns,
-            shift,
             out,
         })
     }

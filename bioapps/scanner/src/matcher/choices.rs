@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::dead_ends::DeadEnds;
 use super::ops::{DeadEndScope, Gap, Op};
+use super::sequel::SequelPlaces;
 use super::target_finder::TargetColumns;
 use super::{Matcher, Pattern, Placed};
 use crate::text::{LetterSet, Text};
@@ -31,8 +32,17 @@ pub(super) struct OpState {
     pub stamp: u64,
     dead_ends: DeadEnds,
     target_columns: TargetColumns,
+    sequel: Option<Box<SequelSearch>>,
     /// The last stretch found to be all of a gap's letters, and the track in which it was.
     allowed: (u64, Range<usize>),
+}
+
+#[derive(Debug, Default)]
+struct SequelSearch {
+    matcher: Matcher,
+    /// The track that the matcher is in, and its last start.
+    position: (u64, usize),
+    places: SequelPlaces,
 }
 
 impl Matcher {
@@ -208,7 +218,12 @@ impl Matcher {
                     if gap
                         .stem
                         .is_none_or(|stem| self.may_grow(pattern, text, stem))
-                        && let Some(end) = self.next_end(text, gap)
+                        && let Some(end) = match gap.sequel {
+                            Some(sequel) if *pattern.lengths().end() <= self.bounds.longest => {
+                                self.next_end_before(&pattern.sequels[sequel], text, gap)
+                            }
+                            _ => self.next_end(text, gap),
+                        }
                     {
                         self.placed.push(Placed {
                             unit: gap.unit,
@@ -217,6 +232,10 @@ impl Matcher {
                             end,
                         });
                         return Some((op + 1, end));
+                    }
+                    if gap.sequel.is_some() && self.interrupt.is_set() {
+                        self.give_up();
+                        return None;
                     }
                     gap.dead_end_scope
                 }
@@ -275,6 +294,71 @@ impl Matcher {
             }
         }
         None
+    }
+
+    /// The same for a gap that has a sequel. That may reach as far as the text does, so the length
+    /// of a circle must not limit the match.
+    #[inline(never)]
+    fn next_end_before(&mut self, sequel: &Pattern, text: &Text, gap: &Gap) -> Option<usize> {
+        let Choice { op, ends, .. } = self.choices.last()?;
+        let (op, limit) = (*op, ends.end);
+        let mut search = self.states[op].sequel.take().unwrap_or_default();
+        search.places.cover(self.track_stamp, self.start..limit);
+        // What a target skips without the help of a name is skipped from every start.
+        let skips_for_good = gap.dead_end_scope == DeadEndScope::Off
+            && (gap.lookahead.as_ref()).is_some_and(|(own, _)| own.newest_name.is_none());
+        let found = loop {
+            let Some(Choice { untried, .. }) = self.choices.last_mut() else {
+                break None;
+            };
+            let Some(open) = search.places.first_open(untried.clone()) else {
+                break None;
+            };
+            untried.start = open;
+            let end = self.next_end(text, gap);
+            if skips_for_good {
+                search.places.note_failures(open..end.unwrap_or(limit));
+            }
+            match end {
+                Some(end) if !self.sequel_matches(&mut search, sequel, text, end) => {}
+                end => break end,
+            }
+            if self.interrupt.is_set() {
+                break None;
+            }
+        };
+        self.states[op].sequel = Some(search);
+        found
+    }
+
+    fn sequel_matches(
+        &mut self,
+        search: &mut SequelSearch,
+        sequel: &Pattern,
+        text: &Text,
+        place: usize,
+    ) -> bool {
+        if search.places.has_matched(place) || search.places.first_open(place..place + 1).is_none()
+        {
+            return search.places.has_matched(place);
+        }
+        let (track, last) = std::mem::replace(&mut search.position, (self.track_stamp, place));
+        if track != self.track_stamp {
+            search.matcher.begin_text();
+            search.matcher.interrupt = self.interrupt.clone();
+        }
+        if track != self.track_stamp || place < last {
+            search.matcher.begin_track(sequel, self.bounds);
+        }
+        let matches = search.matcher.first(sequel, text, place);
+        if matches {
+            search.places.note_match(place);
+        } else if std::mem::take(&mut search.matcher.has_given_up) {
+            self.interrupt.trip();
+        } else {
+            search.places.note_failures(place..place + 1);
+        }
+        matches
     }
 
     /// Remembers the long stretches that failed on the way to the match just found.

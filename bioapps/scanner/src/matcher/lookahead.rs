@@ -6,7 +6,7 @@ use super::column_scan::{MAX_COLUMNS, MAX_SCANNED_MISMATCHES};
 use super::kmer_index::{KmerSelection, MAX_K};
 use super::ops::{Gap, Lengths, Lookahead, Op};
 use crate::text::LetterSet;
-use crate::unit::{Edits, Unit};
+use crate::unit::{Edits, Run, Unit};
 
 /// The most k-mers of one target that are looked up in an index.
 pub(super) const MAX_KEYS: usize = 8;
@@ -30,7 +30,7 @@ impl Lookahead {
         let mut plans =
             targets.filter_map(|target| Self::of_target(ops, at, gap, name_lengths, target));
         let nearest = plans.next()?;
-        if !is_wide(gap) {
+        if !is_wide(&gap.run) {
             return Some(nearest.0);
         }
         let better =
@@ -117,7 +117,7 @@ impl Lookahead {
         }
         definite.truncate(MAX_COLUMNS);
         let keys = lookahead.edits.total() + 1;
-        if is_wide(gap) && keys <= MAX_KEYS {
+        if is_wide(&gap.run) && keys <= MAX_KEYS {
             let fitting_kmers = |k: usize| {
                 definite
                     .split(|&one| !one)
@@ -142,7 +142,7 @@ impl Lookahead {
                 });
         }
         let share = lookahead.share_passed(definite.iter().filter(|&&one| one).count());
-        (is_wide(gap) || lookahead.can_scan()).then_some((lookahead, share))
+        (is_wide(&gap.run) || lookahead.can_scan()).then_some((lookahead, share))
     }
 
     /// `bases` is the number of columns that allow just one.
@@ -173,8 +173,8 @@ impl Lookahead {
     }
 }
 
-fn is_wide(gap: &Gap) -> bool {
-    gap.run.max - gap.run.min >= WIDE_GAP
+pub(super) fn is_wide(run: &Run) -> bool {
+    run.max - run.min >= WIDE_GAP
 }
 
 /// The operation among `ops` at which a name's letters end.

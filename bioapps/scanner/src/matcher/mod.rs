@@ -11,6 +11,8 @@ mod kmer_index;
 mod lookahead;
 mod ops;
 mod program;
+mod rigid;
+mod sequel;
 mod stem_check;
 mod target_finder;
 mod weights;
@@ -25,6 +27,7 @@ use self::choices::{Choice, OpState};
 use self::counterparts::counterparts_of;
 use self::ops::Op;
 pub use self::program::Pattern;
+use self::rigid::RigidWay;
 use self::stem_check::FirstSides;
 use self::target_finder::TargetFinder;
 use self::window_join::ReachedPlaces;
@@ -75,6 +78,8 @@ pub struct Matcher {
     placed: Vec<Placed>,
     names: Vec<Range<usize>>,
     choices: Vec<Choice>,
+    /// How many of a rigid pattern's ways have been tried at this start.
+    ways_tried: usize,
     states: Vec<OpState>,
     /// Counts the changes of track and of names. What the matcher remembers is stamped with this count,
     /// and holds as long as the track or the name that it depends on has the same stamp.
@@ -89,6 +94,8 @@ pub struct Matcher {
     first_sides: FirstSides,
     division: Search,
     interrupt: InterruptLatch,
+    /// Tells the owner of a sequel's matcher that its last "no match" was an interruption.
+    has_given_up: bool,
 }
 
 impl Matcher {
@@ -133,6 +140,39 @@ impl Matcher {
         if let Some(program) = pattern.descriptor.as_deref() {
             return self.divide(Subject { program, text }, Some(start));
         }
+        let Some(ways) = &pattern.rigid_ways else {
+            return self.first_by_backtracking(pattern, text, start);
+        };
+        (self.start, self.limit) = (start, self.limit_at(pattern, text, start));
+        self.ways_tried = 0;
+        self.next_way(ways, text)
+    }
+
+    #[inline(always)]
+    fn next_way(&mut self, ways: &[RigidWay], text: &Text) -> bool {
+        self.placed.clear();
+        let codes = &text.padded()[self.start..self.limit];
+        while let Some(way) = ways.get(self.ways_tried) {
+            self.ways_tried += 1;
+            if way.fits(text.alphabet(), codes) {
+                self.placed.extend(way.placed_at(self.start));
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn limit_at(&mut self, pattern: &Pattern, text: &Text, start: usize) -> usize {
+        let limit = self.next_barrier(text, start);
+        match *pattern.lengths().end() > self.bounds.longest {
+            true => limit.min(start + self.bounds.longest),
+            false => limit,
+        }
+    }
+
+    #[inline]
+    fn first_by_backtracking(&mut self, pattern: &Pattern, text: &Text, start: usize) -> bool {
         self.placed.clear();
         self.choices.clear();
         if let Some(absent_word) = &pattern.absent_word
@@ -153,10 +193,7 @@ impl Matcher {
                 None => return false,
             }
         }
-        let mut limit = self.next_barrier(text, start);
-        if *pattern.lengths().end() > self.bounds.longest {
-            limit = limit.min(start + self.bounds.longest);
-        }
+        let limit = self.limit_at(pattern, text, start);
         if limit != self.limit {
             // What was a dead end within the old limit may be alive now.
             self.track_stamp = self.tick();
@@ -167,9 +204,10 @@ impl Matcher {
 
     /// Looks for the next match at the start of the last one.
     pub fn next(&mut self, pattern: &Pattern, text: &Text) -> bool {
-        match pattern.descriptor.as_deref() {
-            Some(program) => self.divide(Subject { program, text }, None),
-            None => self.run(pattern, text, None),
+        match (pattern.descriptor.as_deref(), &pattern.rigid_ways) {
+            (Some(program), _) => self.divide(Subject { program, text }, None),
+            (None, Some(ways)) => self.next_way(ways, text),
+            (None, None) => self.run(pattern, text, None),
         }
     }
 
@@ -246,9 +284,14 @@ impl Matcher {
                 return true;
             }
         }
+        self.give_up();
+        false
+    }
+
+    fn give_up(&mut self) {
         self.choices.clear();
         self.interrupt.reset();
-        false
+        self.has_given_up = true;
     }
 
     /// Goes forward until the pattern is matched, something fails, or a gap has to choose.

@@ -99,6 +99,8 @@ pub(super) struct Gap {
     /// For the named side of a stem: the later gap whose target is the other side, and the
     /// distance from this gap to that one.
     pub stem: Option<(usize, usize)>,
+    /// The number of its sequel among those of the pattern, if it has one.
+    pub sequel: Option<usize>,
 }
 
 /// How long it stays true that the rest of the pattern fails from some position.

@@ -4,8 +4,10 @@ use std::ops::{Range, RangeInclusive};
 
 use super::absent_word::AbsentWordCheck;
 use super::counterparts::CounterpartTable;
-use super::lookahead::common_opening;
+use super::lookahead::{common_opening, is_wide};
 use super::ops::{DeadEndScope, Gap, Lengths, Lookahead, Op};
+use super::rigid::RigidWay;
+use super::sequel::sequel_of;
 use super::stem_check::StemCheck;
 use super::weights::WeightTable;
 use super::window_join::WindowJoin;
@@ -21,6 +23,9 @@ pub struct Pattern {
     pub(super) absent_word: Option<AbsentWordCheck>,
     pub(super) window_join: Option<WindowJoin>,
     pub(super) stem_check: Option<StemCheck>,
+    pub(super) sequels: Vec<Pattern>,
+    /// If there are these, they take the place of the operations.
+    pub(super) rigid_ways: Option<Vec<RigidWay>>,
     /// A descriptor has this in place of all the above.
     pub(super) descriptor: Option<Box<Program>>,
     lengths: RangeInclusive<usize>,
@@ -40,7 +45,12 @@ impl Pattern {
             leaves: 0,
             name_lengths: Vec::new(),
         };
-        let (min, max) = compiler.sequence(units);
+        let (mut min, mut max, mut last_ops) = (0_usize, 0_usize, Vec::new());
+        for unit in units {
+            let (least, most) = compiler.unit(unit);
+            (min, max) = (min.saturating_add(least), max.saturating_add(most));
+            last_ops.push(compiler.ops.len() - 1);
+        }
         compiler.ops.push(Op::Accept);
         let OpCompiler {
             mut ops,
@@ -48,6 +58,7 @@ impl Pattern {
             ..
         } = compiler;
         plan_choices(&mut ops, alphabet, &name_lengths);
+        let sequels = plan_sequels(units, &last_ops, &mut ops, alphabet);
         let window_join = (alphabet == Alphabet::Dna)
             .then(|| WindowJoin::plan(&ops, name_lengths.len()))
             .flatten();
@@ -64,6 +75,8 @@ impl Pattern {
                 Alphabet::Dna => StemCheck::plan(&ops, &name_lengths),
                 Alphabet::Protein => None,
             },
+            sequels,
+            rigid_ways: RigidWay::all_of(&ops, alphabet),
             ops,
             names: name_lengths.len(),
             descriptor: None,
@@ -88,6 +101,8 @@ impl Pattern {
             holds_start: false,
             holds_end: false,
             stem_check: None,
+            sequels: Vec::new(),
+            rigid_ways: None,
             lengths: program.lengths.clone(),
             descriptor: Some(Box::new(program)),
         }
@@ -162,6 +177,7 @@ impl OpCompiler {
                 dead_end_scope: DeadEndScope::Off,
                 lookahead: None,
                 stem: None,
+                sequel: None,
             })),
             Unit::Word(sets, edits) => Op::Word {
                 unit,
@@ -305,6 +321,33 @@ fn plan_choices(ops: &mut [Op], alphabet: Alphabet, name_lengths: &[Lengths]) {
             gap.stem = stem;
         }
     }
+}
+
+/// Gives a sequel to each wide gap whose dead ends do not last. `last_ops` has the last operation
+/// of each unit.
+fn plan_sequels(
+    units: &[Unit],
+    last_ops: &[usize],
+    ops: &mut [Op],
+    alphabet: Alphabet,
+) -> Vec<Pattern> {
+    let mut sequels = Vec::new();
+    let is_wide_run = |unit: &Unit| matches!(unit, Unit::Run(run) if is_wide(run));
+    for (index, &at) in last_ops.iter().enumerate() {
+        if let Op::Gap(gap) = &mut ops[at]
+            && is_wide(&gap.run)
+            && !gap.run.longest_first
+            && gap.dead_end_scope != DeadEndScope::Track
+            && let Some(sequel) = sequel_of(&units[index + 1..], is_wide_run)
+            && let sequel = Pattern::new(alphabet, sequel)
+            // An empty match is none.
+            && *sequel.lengths.start() > 0
+        {
+            gap.sequel = Some(sequels.len());
+            sequels.push(sequel);
+        }
+    }
+    sequels
 }
 
 /// See [`Gap::stem`].

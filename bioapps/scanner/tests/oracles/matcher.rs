@@ -311,6 +311,23 @@ pub fn check(
     total
 }
 
+/// Checks the pattern and the DNA that `make` gives for each seed, and counts those with a match.
+fn cases_with_matches(seeds: u64, make: impl Fn(&mut Rng) -> (Vec<Unit>, Vec<u8>)) -> usize {
+    let mut matcher = Matcher::default();
+    let has_match = |&seed: &u64| {
+        let (units, letters) = make(&mut Rng::with_seed(seed));
+        check(
+            &mut matcher,
+            Alphabet::Dna,
+            &units,
+            &letters,
+            usize::MAX,
+            seed,
+        ) > 0
+    };
+    (0..seeds).filter(has_match).count()
+}
+
 #[test]
 fn the_matcher_finds_what_plain_backtracking_finds() {
     let mut matcher = Matcher::default();
@@ -340,10 +357,7 @@ fn the_matcher_finds_what_plain_backtracking_finds() {
 
 #[test]
 fn a_stem_grows_as_far_as_plain_backtracking_lets_it() {
-    let mut matcher = Matcher::default();
-    let mut with_matches = 0;
-    for seed in 0..400 {
-        let random = &mut Rng::with_seed(seed);
+    let with_matches = cases_with_matches(400, |random| {
         let (min, edits) = (
             random.usize(..5),
             Edits {
@@ -361,27 +375,14 @@ fn a_stem_grows_as_far_as_plain_backtracking_lets_it() {
             vec![random_set(random, Alphabet::Dna)],
             Edits::default(),
         ));
-        let letters = random_text(random, Alphabet::Dna, 100);
-        with_matches += usize::from(
-            check(
-                &mut matcher,
-                Alphabet::Dna,
-                &units,
-                &letters,
-                usize::MAX,
-                seed,
-            ) > 0,
-        );
-    }
+        (units, random_text(random, Alphabet::Dna, 100))
+    });
     assert!(with_matches > 200, "only {with_matches} patterns matched");
 }
 
 #[test]
 fn joining_a_wide_gap_finds_what_walking_it_finds() {
-    let mut matcher = Matcher::default();
-    let mut with_matches = 0;
-    for seed in 0..100 {
-        let random = &mut Rng::with_seed(seed);
+    let with_matches = cases_with_matches(100, |random| {
         let edits = match random.u8(..4) {
             0 => Edits {
                 mismatches: random.u8(1..3),
@@ -415,27 +416,14 @@ fn joining_a_wide_gap_finds_what_walking_it_finds() {
             gap(3, random.usize(140..300)),
         ];
         units.extend(tail);
-        let letters = random_text(random, Alphabet::Dna, 450);
-        with_matches += usize::from(
-            check(
-                &mut matcher,
-                Alphabet::Dna,
-                &units,
-                &letters,
-                usize::MAX,
-                seed,
-            ) > 0,
-        );
-    }
+        (units, random_text(random, Alphabet::Dna, 450))
+    });
     assert!(with_matches > 40, "only {with_matches} patterns matched");
 }
 
 #[test]
 fn a_gap_that_looks_past_a_vague_unit_finds_what_walking_it_finds() {
-    let mut matcher = Matcher::default();
-    let mut with_matches = 0;
-    for seed in 0..80 {
-        let random = &mut Rng::with_seed(seed);
+    let with_matches = cases_with_matches(80, |random| {
         let (repeat, side) = (random.usize(3..7), random.usize(4..9));
         let edits = Edits {
             mismatches: random.u8(1..3),
@@ -455,18 +443,74 @@ fn a_gap_that_looks_past_a_vague_unit_finds_what_walking_it_finds() {
             gap(0, random.usize(..3)),
             random_reference(random, Alphabet::Dna, 1, Edits::default()),
         ];
-        let letters = random_text(random, Alphabet::Dna, 300);
-        let matches = check(
-            &mut matcher,
-            Alphabet::Dna,
-            &units,
-            &letters,
-            usize::MAX,
-            seed,
-        );
-        with_matches += usize::from(matches > 0);
-    }
+        (units.to_vec(), random_text(random, Alphabet::Dna, 300))
+    });
     assert!(with_matches > 30, "only {with_matches} patterns matched");
+}
+
+#[test]
+fn a_gap_that_remembers_its_sequel_finds_what_walking_it_finds() {
+    let with_matches = cases_with_matches(150, |random| {
+        let side = random.usize(2..5);
+        let mut units = vec![Unit::Named(0, Box::new(gap(3, random.usize(3..5))))];
+        units.extend(random.bool().then(|| gap(0, 1)));
+        units.push(gap(random.usize(..5), random.usize(135..150)));
+        units.push(Unit::Named(
+            1,
+            Box::new(gap(side, side + random.usize(..2))),
+        ));
+        units.push(gap(0, random.usize(..3)));
+        let Unit::Reference(stem) = random_reference(random, Alphabet::Dna, 1, Edits::default())
+        else {
+            unreachable!()
+        };
+        units.push(Unit::Reference(Reference { name: 1, ..stem }));
+        let mut names = 2;
+        for _ in 0..random.u8(..3) {
+            let at = random.usize(units.len() - 1..=units.len());
+            let sets = (0..3).map(|_| random_set(random, Alphabet::Dna)).collect();
+            match random.bool() {
+                true => units.insert(at, Unit::Word(sets, Edits::default())),
+                false => units.push(random_unit(random, Alphabet::Dna, &mut names, false)),
+            }
+        }
+        units.push(random_reference(random, Alphabet::Dna, 1, Edits::default()));
+        (units, random_text(random, Alphabet::Dna, 260))
+    });
+    assert!(with_matches > 50, "only {with_matches} patterns matched");
+}
+
+#[test]
+fn a_rigid_pattern_has_the_matches_of_plain_backtracking() {
+    fn rigid_unit(random: &mut Rng, depth: usize) -> Unit {
+        let (len, letters) = (random.usize(..3), Some(random_set(random, Alphabet::Dna)));
+        let branch = |random: &mut Rng| {
+            (0..random.u8(1..3))
+                .map(|_| rigid_unit(random, depth + 1))
+                .collect()
+        };
+        match random.u8(..if depth < 2 { 4 } else { 3 }) {
+            0 => gap(len, len),
+            1 => Unit::Run(Run {
+                letters,
+                min: len,
+                max: len,
+                longest_first: false,
+            }),
+            2 => Unit::Word(
+                vec![random_set(random, Alphabet::Dna); len + 1],
+                Edits::default(),
+            ),
+            _ => Unit::Either(vec![branch(random), branch(random)]),
+        }
+    }
+    let with_matches = cases_with_matches(1000, |random| {
+        let units = (0..random.u8(1..5))
+            .map(|_| rigid_unit(random, 0))
+            .collect();
+        (units, random_text(random, Alphabet::Dna, 70))
+    });
+    assert!(with_matches > 600, "only {with_matches} patterns matched");
 }
 
 /// Plain backtracking would try 10^30 ways to fail.

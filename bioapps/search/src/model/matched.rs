@@ -51,6 +51,7 @@ impl Match<'_> {
     }
 
     /// On the record's forward strand, from 0.
+    #[inline]
     pub fn forward_span(&self) -> Range<u64> {
         self.segment
             .forward_span(self.track.strand, self.span.clone())

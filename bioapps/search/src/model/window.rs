@@ -48,6 +48,7 @@ impl Segment {
 
     /// A span of the window's `strand` as one of the record's forward strand. One that crosses the
     /// origin ends past the record's length.
+    #[inline]
     pub fn forward_span(&self, strand: Strand, span: Range<usize>) -> Range<u64> {
         let start = match strand {
             Strand::Forward => self.to_record(span.start),
@@ -200,7 +201,10 @@ pub fn copy_around(batch: &Batch, record: usize, mut positions: Range<i64>, out:
     let span = batch.span(record);
     let len = (span.end - span.start) as i64;
     while !positions.is_empty() && len > 0 {
-        let from = positions.start.rem_euclid(len);
+        let from = match positions.start {
+            inside if (0..len).contains(&inside) => inside,
+            outside => outside.rem_euclid(len),
+        };
         let count = (positions.end - positions.start).min(len - from);
         let text = span.start + from as u64..span.start + (from + count) as u64;
         batch

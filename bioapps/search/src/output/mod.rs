@@ -221,6 +221,7 @@ impl Formatter {
     }
 
     /// Writes what stands before the first hit of a track.
+    #[inline]
     pub fn write_heading(&mut self, hit: &Match, out: &mut Vec<u8>) {
         if self.record != Some(hit.track.record) {
             self.record = Some(hit.track.record);
@@ -239,6 +240,7 @@ impl Formatter {
     }
 
     /// Writes a hit of the track whose heading was written last, or returns it as a value.
+    #[inline]
     pub fn write_hit(&mut self, hit: &Match, out: &mut Vec<u8>) -> Option<Box<Hit>> {
         let first = out.len();
         if let Some((_, flanks)) = &mut self.flanks {

@@ -38,8 +38,30 @@ impl Field for &String {
 impl Field for u64 {
     #[inline]
     fn append_to(self, out: &mut Vec<u8>) {
-        itoa::Buffer::new().format(self).append_to(out);
+        if self >= 100_000_000 {
+            return itoa::Buffer::new().format(self).append_to(out);
+        }
+        // A copy of a fixed size needs no call, and positions are most of the work in a short line.
+        let digits = eight_digits(self);
+        let zeros = (digits.trailing_zeros() as usize / 8).min(7);
+        let (end, text) = (
+            out.len() + 8 - zeros,
+            digits | u64::from_le_bytes([b'0'; 8]),
+        );
+        out.extend_from_slice(&(text >> (8 * zeros)).to_le_bytes());
+        out.truncate(end);
     }
+}
+
+/// The digits of a number below 10^8, the first in the lowest byte. Each step halves all the groups
+/// of digits at once, and divides by multiplying.
+#[inline]
+fn eight_digits(number: u64) -> u64 {
+    let fours = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
 }
 
 /// A JSON string, with its quotes.
@@ -123,6 +145,22 @@ fn percent_encode(text: &str, is_plain: impl Fn(u8) -> bool, out: &mut Vec<u8>) 
             out.push(byte);
         } else {
             out.extend([b'%', digit(byte >> 4), digit(byte & 15)]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Field;
+
+    #[test]
+    fn a_number_is_written_as_the_standard_library_writes_it() {
+        let powers = (0..20).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power)]);
+        let groups = (0..10_000).flat_map(|group| [group, group * 10_000, group * 10_001]);
+        for number in powers.chain(groups).chain([u64::MAX]) {
+            let mut out = b"at ".to_vec();
+            number.append_to(&mut out);
+            assert_eq!(out, format!("at {number}").as_bytes());
         }
     }
 }

@@ -43,15 +43,19 @@ impl Searcher {
 
     /// Makes the current match a hit, if the hit before allows it.
     pub fn report_match(&mut self) {
-        let Some(hit) = self.current_match() else {
+        let last = current(&self.placed, &self.matcher).last();
+        let (Some(track), Some(last)) = (self.track, last) else {
             return;
         };
-        let (settings, track, span) = (&self.replica.settings, hit.track, hit.span.clone());
+        let (settings, span) = (&self.replica.settings, self.start..last.end);
         if self.overlap == Overlap::Outermost && span.end <= self.frontier {
             return;
         }
         // As in ps_scan.pl, a match with too many X is no hit, but a search without overlaps passes it.
-        let has_too_many_x = settings.max_x.is_some_and(|most| hit.unlisted_x() > most);
+        let has_too_many_x = (settings.max_x).is_some_and(|most| {
+            self.current_match()
+                .is_some_and(|hit| hit.unlisted_x() > most)
+        });
         if has_too_many_x && self.overlap != Overlap::None {
             return;
         }
