@@ -155,15 +155,17 @@ impl Searcher {
         }
         self.sketcher.offer(&hit, &mut self.output.sketches);
         let (span, record_len) = (hit.forward_span(), self.segment.record_len);
-        self.output.entries.push(HitEntry {
+        let (word, text_end) = (self.word.unwrap_or(0), self.output.bytes.len());
+        // `push` would build it on the stack, and copying that waits for all the text to be stored.
+        self.output.entries.extend(std::iter::once_with(|| HitEntry {
             track,
-            word: self.word.unwrap_or(0),
+            word,
             span,
             record_len,
-            text_end: self.output.bytes.len(),
+            text_end,
             value,
             folded,
-        });
+        }));
     }
 
     #[inline]
