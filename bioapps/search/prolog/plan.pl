@@ -172,7 +172,7 @@ exact_probe(Columns, Slack, Probes0, Probes) :-
     rarest_columns(Sorted, Limit, 1.0, Passing, 0.004, Cost, Rarest, Others),
     (   Rarest == []
     ->  Probes0 = Probes
-    ;   further_columns(Others, 5, Limit, Passing, Rate, Further),
+    ;   further_columns(Others, 7, Limit, Passing, Rate, Further),
         First = columns(Rarest, edits(0, 0, 0)),
         ( Further == [] -> Test = First ; Test = refined(First, Further) ),
         slid(0, Slack, probe(Rate, Cost, Test), Probe),

@@ -12,7 +12,7 @@ use crate::bits::ones;
 use crate::simd::{LINE, Line, Simd};
 use crate::text::{Alphabet, LetterSet, Text};
 
-const MAX_LETTERS: usize = 27;
+pub(super) const MAX_LETTERS: usize = 27;
 
 /// How many planes hold single letters. They take the first slots, in the order of their bits.
 pub(super) fn letter_count(alphabet: Alphabet) -> usize {

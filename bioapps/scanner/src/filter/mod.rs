@@ -1,5 +1,7 @@
 //! The bit-parallel filter. It tests 512 starts at a time, and may pass too many but never too few.
 
+mod anchoring;
+mod anchors;
 mod compile;
 mod evaluate;
 mod kernels;
@@ -12,6 +14,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use self::anchors::{AnchorScratch, Anchors};
 use self::compile::{CompiledTest, TestCompiler};
 use self::evaluate::Evaluator;
 pub use self::kernels::Starts;
@@ -72,12 +75,15 @@ pub struct Filters {
     /// For each test: its place in `nodes`, and how far past a start it reads.
     places: Vec<(usize, usize)>,
     slots: usize,
+    /// Serves a scan for all the tests, together with the nodes at these places.
+    anchors: Option<(Anchors, Vec<usize>)>,
 }
 
 /// A worker's memory for filtering.
 #[derive(Debug, Default)]
 pub struct FilterScratch {
     evaluator: Evaluator,
+    anchors: AnchorScratch,
     passed: Plane,
     live_lines: Vec<usize>,
 }
@@ -103,7 +109,17 @@ impl Filters {
         for (place, (test, node)) in nodes.iter().enumerate() {
             places[*test] = (place, node.reach());
         }
+        let anchors = (alphabet == Alphabet::Protein).then(|| Anchors::new(tests));
+        let anchors = anchors.flatten().map(|anchors| {
+            let mut is_left = vec![true; nodes.len()];
+            (anchors.numbers()).for_each(|test| is_left[places[test].0] = false);
+            (
+                anchors,
+                (0..nodes.len()).filter(|&place| is_left[place]).collect(),
+            )
+        });
         Self {
+            anchors,
             nodes,
             places,
             slots: compiler.slots(),
@@ -120,10 +136,18 @@ impl Filters {
         passed: &mut [Vec<Starts>],
         scratch: &mut FilterScratch,
     ) {
-        let places = &self.places[first_test..][..passed.len()];
-        let extra_lines = places
-            .iter()
-            .map(|(_, reach)| reach.div_ceil(LINE))
+        let places: Vec<usize> = match (&self.anchors, passed.len() == self.nodes.len()) {
+            (Some((anchors, others)), true) => {
+                anchors.scan(simd, text, starts.clone(), passed, &mut scratch.anchors);
+                others.clone()
+            }
+            (_, true) => (0..passed.len()).collect(),
+            _ => (self.places[first_test..][..passed.len()].iter())
+                .map(|&(place, _)| place)
+                .collect(),
+        };
+        let extra_lines = (places.iter())
+            .map(|&place| self.places[self.nodes[place].0].1.div_ceil(LINE))
             .max()
             .unwrap_or(0);
         // Equal blocks leave no small one at the end, which would cost each test as much to set up.
@@ -137,6 +161,7 @@ impl Filters {
             evaluator,
             passed: plane,
             live_lines,
+            ..
         } = scratch;
         for first in starts.clone().step_by(block_len) {
             let positions = first..starts.end.min(first + block_len);
@@ -151,15 +176,11 @@ impl Filters {
             );
             evaluator.forget_block();
             let plane = plane.lines_mut(lines);
-            for (index, &(place, _)) in places.iter().enumerate() {
+            for &place in &places {
                 if interrupt::check(&evaluator.interrupt).is_err() {
                     return;
                 }
-                let (test, node) = &self.nodes[if places.len() == self.nodes.len() {
-                    index
-                } else {
-                    place
-                }];
+                let (test, node) = &self.nodes[place];
                 if evaluator.evaluate(simd, node, 0, plane) {
                     let starts = &mut passed[test - first_test];
                     simd.run(Unstripe {

@@ -238,6 +238,72 @@ fn a_rigid_stem_passes_exactly_where_it_pairs() {
     assert!(selective > 60, "only {selective} tests told starts apart");
 }
 
+/// The exact test of a motif, as the planner makes it, with columns that mostly fit `text` somewhere.
+fn random_motif(random: &mut Rng, text: &[u8]) -> Test {
+    let (start, mut offset) = (random.usize(..text.len()), 0);
+    let mut part = |random: &mut Rng, shift: usize| {
+        let mut columns = Vec::new();
+        for _ in 0..random.u8(3..9) {
+            offset += random.usize(1..4).pow(2) / 2 + random.usize(..2);
+            let letter = text.get(start + shift + offset).copied().unwrap_or(b'*');
+            let others = (0..random.u8(..3)).map(|_| 1 << random.u8(1..27));
+            columns.push((
+                offset,
+                others.fold(singleton(Alphabet::Protein, letter), |a, b| a | b),
+            ));
+        }
+        let further = columns.split_off(3);
+        Test::Refined(Box::new(Test::Columns(columns, Edits::default())), further)
+    };
+    let first = part(random, 0);
+    let (width, shift) = (random.usize(1..9).pow(2), random.usize(..2));
+    match random.u8(..8) {
+        0 => Test::All(vec![
+            first,
+            Test::Slide(0..=width, Box::new(part(random, shift))),
+        ]),
+        1 => Test::Slide(shift..=width, Box::new(first)),
+        2 => random_test(random, Alphabet::Protein, 0),
+        _ => first,
+    }
+}
+
+#[test]
+fn hundreds_of_motifs_at_once_pass_what_each_passes_alone() {
+    let (mut scratch, mut text) = (FilterScratch::default(), Text::default());
+    for seed in 0..8 {
+        let random = &mut Rng::with_seed(seed);
+        // With few letters the starts are dense, and more motifs want an anchor than it can have.
+        let residues: &[u8] =
+            [b"ACDEFGHIKLMNPQRSTVWYBXZ*".as_slice(), b"CWWWW"][seed as usize % 4 / 3];
+        let letters: Vec<u8> = (0..random.usize(300..900))
+            .map(|_| residues[random.usize(..residues.len())])
+            .collect();
+        let tests: Vec<Test> = (0..1500).map(|_| random_motif(random, &letters)).collect();
+        let starts = random.usize(..70)..letters.len() - seed as usize % 2 * 40;
+        let of_test = |test| {
+            let verdicts = verdicts(test, Alphabet::Protein, &letters, letters.len());
+            starts.clone().filter(|&start| verdicts[start]).collect()
+        };
+        let expected: Vec<Vec<usize>> = tests.iter().map(of_test).collect();
+        assert!(expected.iter().filter(|own| !own.is_empty()).count() > 700);
+        let filters = Filters::new(Alphabet::Protein, &tests);
+        assert!(
+            format!("{filters:?}").contains("anchors: Some"),
+            "seed {seed}"
+        );
+        for simd in Simd::available() {
+            text.load(simd, Alphabet::Protein, &letters, Strand::Forward);
+            let mut passed = vec![Vec::new(); tests.len()];
+            filters.scan(simd, &text, starts.clone(), 0, &mut passed, &mut scratch);
+            for ((words, expected), test) in passed.iter().zip(&expected).zip(&tests) {
+                let positions: Vec<_> = words.iter().flat_map(|word| word.positions()).collect();
+                assert_eq!(&positions, expected, "seed {seed}, {simd:?}, {test:?}");
+            }
+        }
+    }
+}
+
 /// Every fourth seed is for proteins. Returns how many tests told starts apart.
 fn check(seeds: impl Iterator<Item = u64>, random_test: fn(&mut Rng, Alphabet) -> Test) -> usize {
     let mut scratch = FilterScratch::default();

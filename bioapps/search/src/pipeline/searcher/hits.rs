@@ -154,18 +154,14 @@ impl Searcher {
             self.output.value_bytes += 2 * (size_of::<Hit>() + hit.span.len());
         }
         self.sketcher.offer(&hit, &mut self.output.sketches);
-        let (span, record_len) = (hit.forward_span(), self.segment.record_len);
-        let (word, text_end) = (self.word.unwrap_or(0), self.output.bytes.len());
-        // `push` would build it on the stack, and copying that waits for all the text to be stored.
-        self.output.entries.extend(std::iter::once_with(|| HitEntry {
-            track,
-            word,
-            span,
-            record_len,
-            text_end,
-            value,
-            folded,
-        }));
+        // An entry that is built on the stack cannot be copied until all the text has been stored.
+        let entries = &mut self.output.entries;
+        entries.push(HitEntry::default());
+        if let Some(entry) = entries.last_mut() {
+            (entry.track, entry.span) = (track, hit.forward_span());
+            (entry.word, entry.record_len) = (self.word.unwrap_or(0), self.segment.record_len);
+            (entry.text_end, entry.value, entry.folded) = (self.output.bytes.len(), value, folded);
+        }
     }
 
     #[inline]
