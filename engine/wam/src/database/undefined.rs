@@ -14,7 +14,7 @@ impl Database {
     pub fn undefined_calls(&self, scope: Scope) -> Vec<(Cell, SourceLine)> {
         let (mut calls, mut asserted) = (Vec::new(), FxHashSet::default());
         let is_in_scope = |id: PredId| self.is_host(id.module()) == (scope == Scope::Library);
-        for (id, predicate) in (self.iter()).filter(|&(id, p)| p.store.has_rules && is_in_scope(id))
+        for (id, predicate) in (self.iter()).filter(|&(id, p)| is_in_scope(id) && p.store.has_rules)
         {
             for clause in predicate.store.clauses().filter(|clause| clause.is_rule) {
                 scan(clause, id.module(), &mut calls, &mut asserted);

@@ -148,7 +148,13 @@ impl Machine {
         let (module, term) = super::strip_module(&self.heap, term, Module::USER)?;
         let [head, _] = (self.heap.match_compound(term, atom::NECK)).unwrap_or([term; 2]);
         let (module, head) = super::strip_module(&self.heap, head, module)?;
-        let Some(functor) = self.heap.functor_of(head) else {
+        let is_declared = |functor: &Cell| {
+            self.database
+                .shared
+                .keys()
+                .any(|id| id.functor() == *functor)
+        };
+        let Some(functor) = self.heap.functor_of(head).filter(is_declared) else {
             return Ok(false);
         };
         let id = self.pred_id(functor, module);

@@ -17,7 +17,8 @@ pub(crate) use writer::{WriteOptions, quote_atom, show, write_term};
 
 fn is_symbol_char(c: char) -> bool {
     if c.is_ascii() {
-        return "+-*/\\^<>=~:.?@#&$".contains(c);
+        return matches!(c, '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=')
+            || matches!(c, '~' | ':' | '.' | '?' | '@' | '#' | '&' | '$');
     }
     !c.is_alphanumeric() && !c.is_whitespace() && !c.is_control()
 }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fixity, Operator, Operators, is_name_char, is_symbol_char, starts_variable};
-use crate::term::{Atom, Cell, Tag, TermCells, atom};
+use crate::term::{Atom, Cell, Number, Tag, TermCells, atom};
 use crate::watch;
 
 #[derive(Clone)]
@@ -240,10 +240,10 @@ impl Writer<'_> {
                 self.list_item(term, depth);
             }
             Tag::Struct => self.compound(term, priority, depth + 1),
-            _ => {
-                let text = self.cells.number(term).map(|number| number.to_string());
-                self.token(&text.unwrap_or_default());
-            }
+            _ => match self.cells.number(term) {
+                Some(Number::Int(value)) => self.token(itoa::Buffer::new().format(value)),
+                other => self.token(&other.map(|number| number.to_string()).unwrap_or_default()),
+            },
         }
     }
 
