@@ -162,6 +162,8 @@ impl CommonArgs {
             }
             None => run.save(inputs, format, path).map(Some),
         };
+        // The process ends next, and freeing a thousand motifs one by one would only delay that.
+        std::mem::forget(search);
         terminal.clear_bar();
         let summary = outcome?;
         if let Some(summary) = summary.as_ref().filter(|_| terminal.is_watched()) {

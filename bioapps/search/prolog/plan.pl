@@ -15,9 +15,13 @@
 % A plan changes speed, never results.
 
 %! plan(+Units, -Test, -Rate) is det.
-plan(Units, Test, Rate) :-
+plan(Units, Test, Rate) :- plan(Units, 0, Test, Rate).
+
+%! plan(+Units, +Overhead, -Test, -Rate) is det.
+%  Overhead is what a start costs besides the matching.
+plan(Units, Overhead, Test, Rate) :-
     matcher_cost(Units, 1, 1, Cost),
-    ( is_screened(Units) -> Verify is 30 + Cost / 6 ; Verify = Cost ),
+    ( is_screened(Units) -> Verify is Overhead + 30 + Cost / 6 ; Verify is Overhead + Cost ),
     plan_units(Units, 0, 0, [], Verify, Apart),
     (   knot_plan(Units, Verify, Together)
     ->  better_probe(Apart, Together, Verify, Best)

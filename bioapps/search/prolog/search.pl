@@ -106,7 +106,9 @@ engine_test(native, Language, Units, Test) :-
     ->  append(Before, [run(1, 1, 1, shortest)], Planned)
     ;   Planned = Units
     ),
-    plan(Planned, Test, _).
+    % Among a thousand motifs, the one that a start is for is seldom in the cache.
+    ( Language = prosite(_, _) -> Overhead = 300 ; Overhead = 0 ),
+    plan(Planned, Overhead, Test, _).
 engine_test(prolog, _, _, all([])).
 engine_test(fold, _, _, all([])).
 

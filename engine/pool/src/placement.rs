@@ -64,6 +64,7 @@ impl Seat {
 pub struct Placement {
     seats: Vec<Seat>,
     real: bool,
+    has_distant_memory: bool,
 }
 
 impl Placement {
@@ -86,6 +87,7 @@ impl Placement {
         Self {
             seats,
             real: topology.is_real(),
+            has_distant_memory: topology.domains().len() > 1,
         }
     }
 
@@ -94,6 +96,7 @@ impl Placement {
         Self {
             seats: vec![Seat::free(None)],
             real: false,
+            has_distant_memory: false,
         }
     }
 
@@ -105,6 +108,12 @@ impl Placement {
     /// The number of domains that have workers.
     pub fn domain_count(&self) -> usize {
         self.seats.last().map_or(0, |seat| seat.domain + 1)
+    }
+
+    /// Whether the process may use more than one domain. If not, all that any of its threads has
+    /// allocated is as near to the workers as a copy would be.
+    pub fn has_distant_memory(&self) -> bool {
+        self.has_distant_memory
     }
 
     pub(crate) fn is_real(&self) -> bool {

@@ -107,9 +107,12 @@ impl Pipeline<'_> {
             return;
         }
         let _guard = StopOnLeaving(dispatcher);
+        let placement = self.pool.placement();
         let replica = replicas.get(worker, || match worker.node() {
-            Some(_) => Arc::new(self.search.deep_copy(self.pool.placement().domain_count())),
-            None => Arc::new(self.search.clone()),
+            Some(_) if placement.has_distant_memory() => {
+                Arc::new(self.search.deep_copy(placement.domain_count()))
+            }
+            _ => Arc::new(self.search.clone()),
         });
         let searcher = Searcher::new(Arc::clone(dispatcher), Arc::clone(replica), worker.clone());
         (self.driver)(searcher, self.listener, self.profiler);

@@ -156,7 +156,7 @@ impl Searcher {
         self.sketcher.offer(&hit, &mut self.output.sketches);
         // An entry that is built on the stack cannot be copied until all the text has been stored.
         let entries = &mut self.output.entries;
-        entries.push(HitEntry::default());
+        entries.resize_with(entries.len() + 1, HitEntry::default);
         if let Some(entry) = entries.last_mut() {
             (entry.track, entry.span) = (track, hit.forward_span());
             (entry.word, entry.record_len) = (self.word.unwrap_or(0), self.segment.record_len);
