@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # knotsearch beside scan_for_matches: one thread, both strands, the same output format.
 #
-#   benches/knots.sh BIN [pseudoknots|gaps|other|generated]...
+#   benches/knots.sh BIN [pseudoknots|gaps|other|cliffs|generated]...
 #
 # knotsearch searches the whole bacterial set. The peer gets as much of its start as it can search
 # in about two seconds, and the hits are compared there. SIMD=avx2 chooses the vector path.
+# BASELINE names the folder of an earlier release, for `cliffs` to compare with.
 bin=$1
 shift
 # shellcheck source=benches/lib.sh
@@ -21,9 +22,12 @@ fi
 search() { "$bin/knotsearch" -t 1 --simd "${SIMD:-auto}" --format patscan --pattern "$tmp/pattern" "$@"; }
 peer() { scan_for_matches -c "$tmp/pattern" <"$tmp/slice.fa"; }
 
-# Sets peer_rate and verdict.
+# Sets peer_rate and verdict. The slice has at least `least_hits`.
 time_peer() {
     local size=$1 took
+    while ((size < total)) && (($(head -c "$size" "$genomes" | search | grep -c '^>') < ${least_hits:-0})); do
+        size=$((size * 3 / 2))
+    done
     while :; do
         { head -c "$size" "$genomes" && echo; } >"$tmp/slice.fa"
         took=$(seconds 1 peer)
@@ -61,7 +65,7 @@ start_table() { table "$1" pattern 'knotsearch, Mb/s' 'scan_for_matches, Mb/s' r
 quoted() { echo "\`$1\`"; }
 
 pseudoknots() {
-    local name logs=0
+    local name logs=0 least_hits=1
     start_table 'The five pseudoknot queries'
     for name in ps1_2 ps2_1 ps2_2 ps3 ps5; do
         compare "$name" "$(preset "$name")"
@@ -105,9 +109,42 @@ other() {
     row 'next to nothing: only reading the file' "$(rate "$total" "$(seconds 5 search --strand forward "$genomes")")" '' '' ''
 }
 
+# cliff WHAT FILE ARGUMENT...: a row, which sets took. With BASELINE, the two take turns.
+cliff() {
+    local what=$1 file=$2 earlier=1e9 against=-
+    shift 2
+    took=1e9
+    for _ in 1 2 3; do
+        took=$(least "$took" "$(seconds 2 "$bin/knotsearch" -t 1 "$@" "$file")")
+        [[ ${BASELINE:-} ]] || continue
+        mv "$tmp/out" "$tmp/ours"
+        earlier=$(least "$earlier" "$(seconds 1 "$BASELINE/knotsearch" -t 1 "$@" "$file")")
+        require_same "$what" "$tmp/ours" "$tmp/out"
+        against=$(calc %.1f "$earlier / $took")x
+    done
+    row "$what" "$(letters "$file")" "$(calc %.1f "1000 * $took")" "$against"
+}
+
+# start_of LETTERS: a file with about that many.
+start_of() { head -c "$1" "$genomes" >"$tmp/$1.fa" && echo "$tmp/$1.fa"; }
+
+cliffs() {
+    local name pattern transposon='p1=8...9 p2=20...20 50...30000 ~p2[2,1,1] p1' hairpin='p1=4...4 3...8 ~p1'
+    table 'Patterns that are hard to plan' search letters ms 'against BASELINE'
+    for name in h-pseudoknot h-pseudoknot-gu mite; do cliff "$name" "$genomes" --preset "$name"; done
+    for pattern in "$transposon" "${transposon/2,1,1/2,0,0}"; do cliff "$(quoted "$pattern")" "$(start_of 8000)" -e "$pattern"; done
+    pattern='p1=6...7 10...3010 p2=4...4 ~p2 YTCTTTSG[0,1,0] ~p1[0,1,0]'
+    cliff "$(quoted "$pattern")" "$(start_of 8000)" -e "$pattern"
+    for pattern in 'p1=6...12 20...60 ~p1[1,1,1] 0...15 $' '^ ACGTACGTACGTACGT'; do
+        cliff "$(quoted "$pattern")" "$(start_of 1000000)" -e "$pattern"
+    done
+    cliff "$(quoted "$hairpin"), every match counted" "$genomes" -e "$hairpin" --overlap all --count
+    cliff "the same, with $(quoted 'gc(P1, G), G >= 0.9')" "$genomes" -e "$hairpin" --overlap all --count --where 'gc(P1, G), G >= 0.9'
+}
+
 generated() {
     [[ -z $has_peer ]] || "$root/benches/generated.py" "$bin" "$genomes" "${PATTERNS:-2000}"
 }
 
-(($#)) || set -- pseudoknots gaps other generated
+(($#)) || set -- pseudoknots gaps other cliffs generated
 for part; do "$part"; done

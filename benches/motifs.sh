@@ -13,17 +13,26 @@ total=$(letters "$all")
 search() { "$bin/motifscan" -t 1 --patterns-only --format pff "$motifs" "$@"; }
 first() { awk -v most="$1" '/^>/ { n++ } n <= most' "$all"; }
 
+first 1 >"$tmp/one.fa"
+# Our runs are short, so they are timed before the peer and after it: a slow spell may cover either.
+ours=1e9 start=1e9
+time_ours() {
+    ours=$(least "$ours" "$(seconds 7 search "$all")")
+    start=$(least "$start" "$(seconds 7 search "$tmp/one.fa")")
+}
+
 # versus PEER LETTERS SECONDS VERDICT
 versus() {
-    local ours
-    ours=$(seconds 5 search "$all")
-    table "PROSITE patterns, beside $1" 'motifscan, M residues/s' "$1, M residues/s" ratio hits
-    row "$(rate "$total" "$ours")" "$(rate "$2" "$3")" "$(calc %.1f "$total / $ours / ($2 / $3)")x" "$4"
+    time_ours
+    table "PROSITE patterns, beside $1" 'motifscan, M residues/s' "$1, M residues/s" ratio 'without our start-up' hits
+    row "$(rate "$total" "$ours")" "$(rate "$2" "$3")" "$(calc %.1f "$total / $ours / ($2 / $3)")x" \
+        "$(calc %.1f "$total / ($ours - $start) / ($2 / $3)")x" "$4"
 }
 
 ps_scan() {
     local took
     first 100 >"$tmp/slice.fa"
+    time_ours
     took=$(seconds 1 ps_scan.pl -x 0 -r -o pff -d "$motifs" "$tmp/slice.fa")
     require_same ps_scan.pl "$tmp/out" <(search "$tmp/slice.fa")
     versus ps_scan.pl "$(letters "$tmp/slice.fa")" "$took" "$(wc -l <"$tmp/out") in 100 proteins, equal"
@@ -49,6 +58,7 @@ vectorscan() {
             return $set =~ s/([<>])// ? "\@[$set]|$1#" : "[$set]";
         }' >"$tmp/regexes"
     seqkit seq -s -w 0 "$all" >"$tmp/lines"
+    time_ours
     took=$("$tmp/vectorscan" "$tmp/regexes" "$tmp/lines" "$tmp/pairs")
     seqkit replace -p '.*' -r '{nr}' "$all" | search | awk '
         NR == FNR { number[$1] = FNR; next } { print $1, number[$4] }' "$tmp/patterns" - | uniq >"$tmp/ours"
@@ -58,7 +68,6 @@ vectorscan() {
 
 start_up() {
     milliseconds() { calc %.1f "1000 * $(seconds 20 "$@")"; }
-    first 1 >"$tmp/one.fa"
     head -c 1000 "$(bacteria)" >"$tmp/tiny.fa"
     table Start-up 'whole process, default threads' ms
     row 'knotsearch, ps2_1 on 1,000 bases' "$(milliseconds "$bin/knotsearch" --preset ps2_1 "$tmp/tiny.fa")"

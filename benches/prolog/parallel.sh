@@ -28,6 +28,7 @@ median_gain() {
 
 gain_table 'Prolog on two workers'
 median_gain '11 queens' "${run[@]}" "$programs/queens.pl" -g "findall(Rows, $queens, All), print(All)"
+median_gain '13 queens, counted' "${run[@]}" "$programs/queens.pl" -g "findall(Rows, ${queens/11/11,12,13}, All), length(All, N), print(N)"
 median_gain 'fib(31) with &' "${run[@]}" "$root/benches/prolog/parallel/fib.pl" -g 'fib(31, F), print(F)'
 if prosite=$(prosite_file); then
     awk '/^>/ { n++ } n <= 60' "$root/datasets/proteins.fa" >"$tmp/proteins.fa"

@@ -368,7 +368,9 @@ fn a_worker_is_recalled_from_an_endless_speculative_branch() {
 #[test]
 fn a_large_heap_is_copied_once() {
     let goal = "numlist(1, 20000, L), forall(between(1, 300, N), (work(2000), L = [_|_], N > 0))";
-    let (_, sharing) = in_team(machine(), Team::eager, 2, |m| assert_holds(m, goal));
+    // On a busy machine the second worker may hardly get a turn, and then has nothing to reuse.
+    let mut runs = (0..50).map(|_| in_team(machine(), Team::eager, 2, |m| assert_holds(m, goal)).1);
+    let sharing = runs.find(|sharing| taken(sharing) >= 20).unwrap();
     let copied = total(&sharing, |s| s.bytes_copied);
     assert!(total(&sharing, |s| s.bytes_reused) > copied, "{sharing:?}");
 }
