@@ -19,6 +19,7 @@
 
 mod bits;
 pub mod descriptor;
+mod edit_states;
 mod filter;
 mod interrupt;
 mod matcher;

@@ -75,8 +75,8 @@ gainful_probes([Probe|Probes], Merit, Stake, Gainful) :-
     ),
     gainful_probes(Probes, Merit, Stake, More).
 
-% The matcher pays for each choice that it makes before the first unit that is likely to fail. An
-% exact word is not, once the filter has seen it. The last gap is scanned or joined, not walked.
+% The matcher pays for each choice that it makes before the first unit that is likely to fail. A word
+% or the like is not, once the filter has seen it. The last gap before a unit is scanned or joined.
 matcher_cost([], _, _, 30).
 matcher_cost([Unit|Units], Earlier, Last, Cost) :-
     (   Unit = named(_, Inner)
@@ -87,8 +87,19 @@ matcher_cost([Unit|Units], Earlier, Last, Cost) :-
         matcher_cost(Units, Product, Lengths, Cost)
     ;   ( Unit = run(any, _, _, _) ; Unit = word(_, edits(0, 0, 0)), Last =:= 1 )
     ->  matcher_cost(Units, Earlier, Last, Cost)
-    ;   ( Unit = ref(_, _, _, Edits) ; Unit = word(_, Edits) ), has_indels(Edits)
-    ->  Cost is 40 + 15 * Earlier * Last
+    ;   trial_cost(Unit, Earlier, Last, Own),
+        (   Unit \= run(_, _, _, _),
+            matcher_cost(Units, 1, 1, Later),
+            % The filter knows a stem less well, so only a far dearer rest counts after one.
+            ( Unit = ref(_, _, _, _) -> Later > 2000 ; Later > 30 )
+        ->  Cost is Own + Later
+        ;   Cost = Own
+        )
+    ).
+
+trial_cost(Unit, Earlier, Last, Cost) :-
+    (   ( Unit = ref(_, _, _, Edits) ; Unit = word(_, Edits) ), has_indels(Edits)
+    ->  Cost is 40 + Earlier * (40 * min(Last, 3) + 2 * Last)
     ;   Cost is 25 + Earlier * (12 * min(Last, 5) + 0.3 * Last)
     ).
 

@@ -4,10 +4,10 @@
 
 use std::collections::HashMap;
 
-use super::kernels::MAX_STATES;
 use super::letter_planes::{SetSlot, letter_count};
 use super::pairings::CompiledPairs;
 use super::{Pairs, Test};
+use crate::edit_states::{MAX_STATES, state_count};
 use crate::simd::LINE;
 use crate::text::{ANY_RESIDUE, Alphabet, LetterSet, UNKNOWN_BASE};
 use crate::unit::{Edits, Relation};
@@ -311,7 +311,5 @@ impl<'a> TestCompiler<'a> {
 }
 
 fn is_tractable(edits: Edits) -> bool {
-    let states =
-        [edits.mismatches, edits.deletions, edits.insertions].map(|count| usize::from(count) + 1);
-    states.iter().product::<usize>() <= MAX_STATES
+    state_count(edits) <= MAX_STATES
 }

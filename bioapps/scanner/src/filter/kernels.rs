@@ -1,12 +1,10 @@
 //! The loops over bit planes. Each writes `out` and tells whether it set any bit.
 
 use crate::bits::ones;
+use crate::edit_states::{Column, EditStates, with_edit_states};
 use crate::simd::{Kernel, LINE, Line, Vector};
 use crate::text::{Alphabet, LetterSet};
 use crate::unit::Edits;
-
-/// The most combinations of edits that [`AlignWithEdits`] follows.
-pub(super) const MAX_STATES: usize = 64;
 
 /// Turns eight stripes of codes into one plane for each letter. Returns the letters that occur.
 pub(super) struct Transpose<'a, 'p> {
@@ -307,65 +305,36 @@ impl Kernel for AlignWithEdits<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> bool {
-        let Edits {
-            mismatches,
-            deletions,
-            insertions,
-        } = self.edits;
-        // The usual limits get loops of their own, whose states stay in registers.
-        match [mismatches, deletions, insertions] {
-            [0, 1, 0] => self.align::<V, 2>([1, 2, 1]),
-            [0, 0, 1] => self.align::<V, 2>([1, 1, 2]),
-            [1, 1, 1] => self.align::<V, 8>([2, 2, 2]),
-            [2, 1, 1] => self.align::<V, 12>([3, 2, 2]),
-            counts => self.align::<V, MAX_STATES>(counts.map(|count| usize::from(count) + 1)),
-        }
+        with_edit_states!(self.edits, self.align::<V>)
     }
 }
 
 impl AlignWithEdits<'_> {
-    /// Each of the three is one more than the edits of its kind.
     #[inline(always)]
-    fn align<V: Vector, const STATES: usize>(
-        self,
-        [levels, deletions, insertions]: [usize; 3],
-    ) -> bool {
-        let row = insertions * levels;
-        // By deletions used, insertions used, and the most mismatches used.
-        let mut states = [V::splat(0); STATES];
-        let states = &mut states[..deletions * row];
+    fn align<V: Vector, const STATES: usize>(self, mut states: EditStates<V, STATES>) -> bool {
         let mut any = V::splat(0);
         for (line, out) in self.out.iter_mut().enumerate() {
-            states[..row].fill(V::splat(0xff));
-            states[row..].fill(V::splat(0));
-            for column in self.diagonals.chunks_exact(deletions + insertions - 1) {
-                for deleted in (0..deletions).rev() {
-                    for inserted in 0..insertions {
-                        let matched = V::load(&column[deletions - 1 + inserted - deleted][line]);
-                        let first = deleted * row + inserted * levels;
-                        let mut mismatched = V::splat(0);
-                        for at in first..first + levels {
-                            let mut next = states[at].and(matched).or(mismatched);
-                            mismatched = states[at];
-                            if deleted > 0 {
-                                next = next.or(states[at - row]);
-                            }
-                            if inserted > 0 {
-                                next = next.or(states[at - levels]);
-                            }
-                            states[at] = next;
-                        }
-                    }
-                }
+            states.begin();
+            for diagonals in self.diagonals.chunks_exact(self.edits.diagonals().count()) {
+                states.add(PlaneColumn { diagonals, line });
             }
-            let mut result = V::load(out);
-            for state in states.iter().skip(levels - 1).step_by(levels) {
-                result = result.or(*state);
-            }
+            let result = V::load(out).or(states.alive());
             result.store(out);
             any = any.or(result);
         }
         !any.is_zero()
+    }
+}
+
+struct PlaneColumn<'a> {
+    diagonals: &'a [&'a [Line]],
+    line: usize,
+}
+
+impl<V: Vector> Column<V> for PlaneColumn<'_> {
+    #[inline(always)]
+    fn fits_on(&self, diagonal: usize) -> V {
+        V::load(&self.diagonals[diagonal][self.line])
     }
 }
 

@@ -6,6 +6,7 @@ use super::column_scan::{ANY, ColumnScan};
 use crate::bits::ones;
 use crate::simd::LINE;
 use crate::text::Text;
+use crate::unit::Edits;
 
 /// The longest k-mer that fits a key.
 pub(super) const MAX_K: usize = 16;
@@ -144,7 +145,7 @@ fn rare_kmers(text: &Text, KmerSelection { k, literal }: KmerSelection) -> Vec<(
             sets: &sets[..k],
             padded,
             places: from..text.len(),
-            mismatches: 0,
+            edits: Edits::default(),
         });
         for place in ones(fitting).map(|bit| first + bit) {
             found.extend(every_kmer(&padded[place..place + k], k).map(|(_, key)| (place, key)));

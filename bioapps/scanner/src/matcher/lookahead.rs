@@ -2,9 +2,9 @@
 //!
 //! That unit is the gap's *target*. Several gaps may share a target, and so share the work of finding where it fits.
 
-use super::column_scan::{MAX_COLUMNS, MAX_SCANNED_MISMATCHES};
+use super::column_scan::{MAX_COLUMNS, can_scan};
 use super::kmer_index::{KmerSelection, MAX_K};
-use super::ops::{Gap, Lengths, Lookahead, Op};
+use super::ops::{Gap, Lengths, Lookahead, Op, distances};
 use crate::text::LetterSet;
 use crate::unit::{Edits, Run, Unit};
 
@@ -14,10 +14,14 @@ pub(super) const MAX_KEYS: usize = 8;
 pub(super) const WIDE_GAP: usize = 128;
 /// A target whose distance from the gap varies more than this says little about the gap.
 const MAX_DISTANCE_SPREAD: usize = 48;
+/// How many operations past a gap a target may lie.
+const MAX_OPS: usize = 128;
 /// The most targets that a gap chooses from.
 const MAX_TARGETS: usize = 8;
 /// A later target must pass this many times fewer lengths than an earlier one.
 const WORTH_A_LATER_TARGET: f64 = 4.0;
+/// If an index passes a greater share of the places, aligning them all costs more than a scan.
+const VAGUEST_INDEX: f64 = 0.01;
 const MIN_K: usize = 4;
 /// If the pattern spells out this many bases of a k-mer, only the k-mers that have them are indexed.
 const MIN_LITERAL: usize = 3;
@@ -141,14 +145,20 @@ impl Lookahead {
                     }
                 });
         }
-        let share = lookahead.share_passed(definite.iter().filter(|&&one| one).count());
+        let bases = definite.iter().filter(|&&one| one).count();
+        let is_index_vague = lookahead.share_of_places(bases) > VAGUEST_INDEX;
+        if lookahead.edits.has_indels() && lookahead.can_scan() && is_index_vague {
+            lookahead.kmers = None;
+        }
+        let share = lookahead.share_of_places(bases) * (distance.1 - distance.0 + 1) as f64;
+        let share = share.min(1.0);
         (is_wide(&gap.run) || lookahead.can_scan()).then_some((lookahead, share))
     }
 
     /// `bases` is the number of columns that allow just one.
-    fn share_passed(&self, bases: usize) -> f64 {
+    fn share_of_places(&self, bases: usize) -> f64 {
         let chance_of = |bases: usize| 0.25_f64.powi(bases as i32);
-        let of_places = match self.kmers {
+        match self.kmers {
             Some(KmerSelection { k, .. }) => {
                 ((self.edits.total() + 1) * self.edits.diagonals().count()) as f64 * chance_of(k)
             }
@@ -158,13 +168,12 @@ impl Lookahead {
                 choices.product::<f64>() * chance_of(bases)
             }
             None => 1.0,
-        };
-        (of_places * (self.distance.1 - self.distance.0 + 1) as f64).min(1.0)
+        }
     }
 
     #[inline]
     pub fn can_scan(&self) -> bool {
-        !self.edits.has_indels() && self.edits.mismatches <= MAX_SCANNED_MISMATCHES
+        can_scan(self.edits)
     }
 
     /// Whether the two ask for the same columns and keys.
@@ -182,25 +191,28 @@ fn close_of(ops: &[Op], name: usize) -> Option<usize> {
     (ops.iter()).position(|op| matches!(*op, Op::Close(other) if other == name))
 }
 
-/// The possible targets of the gap at `at`, nearest first, each with its distance.
+/// The possible targets of the gap at `at`, nearest first, each with its distance. They lie on
+/// every path from the gap.
 fn find_targets(ops: &[Op], at: usize, name_lengths: &[Lengths]) -> Vec<(usize, Lengths)> {
-    let (mut targets, mut least, mut most) = (Vec::new(), 0, 0_usize);
-    for (index, op) in ops.iter().enumerate().skip(at + 1) {
-        let is_target = match op {
-            Op::Word { .. } | Op::Opening { .. } => true,
-            Op::Reference { reference, .. } => close_of(&ops[..at], reference.name).is_some(),
-            Op::FixedRuns { .. } | Op::Split(_) | Op::Jump(_) | Op::Join(_) | Op::Accept => break,
-            _ => false,
+    let near = &ops[..ops.len().min(at + MAX_OPS)];
+    let (mut targets, mut bypassed_until) = (Vec::new(), 0);
+    for (index, distance) in (at + 1..).zip(distances(near, at + 1, name_lengths)) {
+        let Some((least, most)) = distance else {
+            continue;
         };
-        if is_target {
-            targets.push((index, (least, most)));
-        }
-        let (min, max) = op.lengths(name_lengths);
-        let is_too_vague = max - min > MAX_DISTANCE_SPREAD - (most - least);
-        if is_too_vague || most.checked_add(max).is_none() || targets.len() == MAX_TARGETS {
+        if most - least > MAX_DISTANCE_SPREAD || most == usize::MAX || targets.len() == MAX_TARGETS
+        {
             break;
         }
-        (least, most) = (least + min, most + max);
+        let is_target = match &ops[index] {
+            Op::Word { .. } | Op::Opening { .. } => true,
+            Op::Reference { reference, .. } => close_of(&ops[..at], reference.name).is_some(),
+            _ => false,
+        };
+        if is_target && index >= bypassed_until {
+            targets.push((index, (least, most)));
+        }
+        bypassed_until = bypassed_until.max(ops[index].jump_target().unwrap_or(0));
     }
     targets
 }

@@ -86,6 +86,34 @@ impl Op {
             Self::Split(_) | Self::Jump(_) | Self::Join(_) | Self::Accept => (0, 0),
         }
     }
+
+    pub fn jump_target(&self) -> Option<usize> {
+        match *self {
+            Self::Split(target) | Self::Jump(target) => Some(target),
+            _ => None,
+        }
+    }
+}
+
+/// For each operation from `from` on, how many letters lie between the start of that one and its
+/// own, if that one leads to it.
+pub(super) fn distances(ops: &[Op], from: usize, name_lengths: &[Lengths]) -> Vec<Option<Lengths>> {
+    let mut distances = vec![None; ops.len() - from];
+    distances[0] = Some((0, 0));
+    for (at, op) in ops.iter().enumerate().skip(from) {
+        let Some((near, far)): Option<Lengths> = distances[at - from] else {
+            continue;
+        };
+        let (min, max) = op.lengths(name_lengths);
+        let (near, far) = (near.saturating_add(min), far.saturating_add(max));
+        let following = (!matches!(op, Op::Jump(_))).then_some(at + 1);
+        for next in following.into_iter().chain(op.jump_target()) {
+            if let Some(known) = distances.get_mut(next - from) {
+                *known = Some(known.map_or((near, far), |(a, b)| (near.min(a), far.max(b))));
+            }
+        }
+    }
+    distances
 }
 
 /// A run of several lengths.

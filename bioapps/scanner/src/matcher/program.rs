@@ -371,8 +371,11 @@ fn find_stem(ops: &[Op], at: usize) -> Option<(usize, usize)> {
                 let is_alone = !ops[lookahead.ops.clone()][1..]
                     .iter()
                     .any(|op| matches!(op, Op::Reference { .. }));
-                return (is_other_side && is_alone && lookahead.can_scan())
-                    .then_some((index, distance));
+                return (is_other_side
+                    && is_alone
+                    && lookahead.can_scan()
+                    && !lookahead.edits.has_indels())
+                .then_some((index, distance));
             }
             _ => break,
         }

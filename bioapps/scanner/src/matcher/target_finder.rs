@@ -126,9 +126,9 @@ impl TargetColumns {
         }
     }
 
-    /// The first of `places` at which the columns are within `mismatches`.
+    /// The first of `places` at which the columns are within `edits`.
     #[inline]
-    fn scan(&mut self, text: &Text, places: Range<usize>, mismatches: u8) -> Option<usize> {
+    fn scan(&mut self, text: &Text, places: Range<usize>, edits: Edits) -> Option<usize> {
         let mut from = places.start;
         while from < places.end {
             let (first, fitting) = match self.scanned {
@@ -139,7 +139,7 @@ impl TargetColumns {
                         sets,
                         padded,
                         places: from..places.end,
-                        mismatches,
+                        edits,
                     }))
                 }
             };
@@ -224,7 +224,7 @@ impl TargetFinder {
         let edits = lookahead.edits;
         if places.len() < WIDE_GAP {
             return if lookahead.can_scan() {
-                target_columns.scan(text, places, edits.mismatches)
+                target_columns.scan(text, places, edits)
             } else {
                 places.next()
             };
@@ -252,7 +252,7 @@ impl TargetFinder {
             self.scanned += 2 * LINE;
             return places.next();
         }
-        let found = target_columns.scan(text, places.clone(), edits.mismatches);
+        let found = target_columns.scan(text, places.clone(), edits);
         self.scanned += found.unwrap_or(places.end).saturating_sub(places.start);
         found
     }

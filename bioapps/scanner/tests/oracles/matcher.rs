@@ -449,6 +449,53 @@ fn a_gap_that_looks_past_a_vague_unit_finds_what_walking_it_finds() {
 }
 
 #[test]
+fn a_gap_that_scans_past_alternatives_and_for_indels_finds_what_walking_it_finds() {
+    let with_matches = cases_with_matches(400, |random| {
+        let word = |random: &mut Rng, len: usize, edits| {
+            Unit::Word(
+                (0..len)
+                    .map(|_| random_set(random, Alphabet::Dna))
+                    .collect(),
+                edits,
+            )
+        };
+        let [mismatches, deletions, insertions] = [
+            [0, 1, 0],
+            [0, 0, 1],
+            [1, 1, 1],
+            [2, 1, 1],
+            [0, 2, 3],
+            [1, 0, 0],
+        ][random.usize(..6)];
+        let edits = Edits {
+            mismatches,
+            deletions,
+            insertions,
+        };
+        let len = random.usize(3..7) + 2 * usize::from(mismatches + deletions);
+        let wide = gap(random.usize(..4), [6, 70, 140][random.usize(..3)]);
+        let short = |random: &mut Rng| {
+            let len = random.usize(1..3);
+            word(random, len, Edits::default())
+        };
+        let nested = Unit::Either(vec![vec![short(random)], vec![gap(0, 1), short(random)]]);
+        let mut units = vec![Unit::Named(0, Box::new(gap(len, len + random.usize(..2))))];
+        units.extend(match random.u8(..4) {
+            0 => vec![wide],
+            1 => vec![wide, nested],
+            2 => vec![wide, Unit::Either(vec![vec![short(random)], vec![nested]])],
+            _ => vec![Unit::Either(vec![vec![wide], vec![short(random)]]), nested],
+        });
+        units.push(match random.bool() {
+            true => word(random, len, edits),
+            false => random_reference(random, Alphabet::Dna, 1, edits),
+        });
+        (units, random_text(random, Alphabet::Dna, 170))
+    });
+    assert!(with_matches > 250, "only {with_matches} patterns matched");
+}
+
+#[test]
 fn a_gap_that_remembers_its_sequel_finds_what_walking_it_finds() {
     let with_matches = cases_with_matches(150, |random| {
         let side = random.usize(2..5);

@@ -2,7 +2,7 @@
 
 use super::{CheckStep, MAX_EDITS, MAX_STEMS, NamedSide, StemCheck};
 use crate::matcher::counterparts::CounterpartTable;
-use crate::matcher::ops::{Lengths, Op};
+use crate::matcher::ops::{Lengths, Op, distances};
 use crate::text::BASES;
 use crate::unit::Edits;
 
@@ -36,7 +36,7 @@ impl StemCheck {
                 steps.push(CheckStep::NamedSide(NamedSide {
                     stem: partners.len(),
                     lengths,
-                    distance: distances(ops, at + 1, name_lengths)[partner]?,
+                    distance: distances(ops, at + 1, name_lengths)[partner - at - 1]?,
                     counterparts: counterparts.clone(),
                     edits,
                 }));
@@ -71,29 +71,9 @@ impl StemCheck {
             steps,
             reach,
             side_ops,
-            has_branches: ops.iter().any(|op| target_of(op).is_some()),
+            has_branches: ops.iter().any(|op| op.jump_target().is_some()),
         })
     }
-}
-
-/// For each operation that the one at `from` leads to, how many letters lie between their starts.
-fn distances(ops: &[Op], from: usize, name_lengths: &[Lengths]) -> Vec<Option<Lengths>> {
-    let mut distances = vec![None; ops.len()];
-    distances[from] = Some((0, 0));
-    for (at, op) in ops.iter().enumerate().skip(from) {
-        let Some((near, far)): Option<Lengths> = distances[at] else {
-            continue;
-        };
-        let (min, max) = op.lengths(name_lengths);
-        let (near, far) = (near.saturating_add(min), far.saturating_add(max));
-        let following = (!matches!(op, Op::Jump(_))).then_some(at + 1);
-        for next in following.into_iter().chain(target_of(op)) {
-            if let Some(known) = distances.get_mut(next) {
-                *known = Some(known.map_or((near, far), |(a, b)| (near.min(a), far.max(b))));
-            }
-        }
-    }
-    distances
 }
 
 /// If a run at `at` is the named side of a stem, the other side: the first reversed reference to it
@@ -110,8 +90,10 @@ fn find_partner(ops: &[Op], at: usize) -> Option<(usize, Edits, &CounterpartTabl
     };
     let is_closed = |last: usize| {
         let is_inside = |index: usize| (at..=last).contains(&index);
-        let crosses =
-            |(index, op)| target_of(op).is_some_and(|target| is_inside(index) != is_inside(target));
+        let crosses = |(index, op): (usize, &Op)| {
+            op.jump_target()
+                .is_some_and(|target| is_inside(index) != is_inside(target))
+        };
         !ops.iter().enumerate().any(crosses)
     };
     (at + 2..ops.len())
@@ -144,12 +126,5 @@ fn is_choice(op: &Op) -> bool {
     match op {
         Op::Reference { reference, .. } => reference.edits.has_indels(),
         _ => matches!(op, Op::Gap(_) | Op::Split(_)),
-    }
-}
-
-fn target_of(op: &Op) -> Option<usize> {
-    match *op {
-        Op::Split(target) | Op::Jump(target) => Some(target),
-        _ => None,
     }
 }
