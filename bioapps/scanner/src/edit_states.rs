@@ -128,13 +128,13 @@ impl<P: Places, const STATES: usize> EditStates<P, STATES> {
 /// whose states stay in registers.
 macro_rules! with_edit_states {
     ($edits:expr, $kernel:ident.$method:ident::<$vector:ty>) => {{
-        use $crate::edit_states::{EditStates, MAX_STATES};
         match [$edits.mismatches, $edits.deletions, $edits.insertions] {
             [0, 1, 0] => $kernel.$method::<$vector, 2>(EditStates::new([0, 1, 0])),
             [0, 0, 1] => $kernel.$method::<$vector, 2>(EditStates::new([0, 0, 1])),
             [1, 1, 1] => $kernel.$method::<$vector, 8>(EditStates::new([1, 1, 1])),
             [2, 1, 1] => $kernel.$method::<$vector, 12>(EditStates::new([2, 1, 1])),
-            counts => $kernel.$method::<$vector, MAX_STATES>(EditStates::new(counts)),
+            counts => $kernel
+                .$method::<$vector, { $crate::edit_states::MAX_STATES }>(EditStates::new(counts)),
         }
     }};
 }

@@ -96,3 +96,13 @@ pub fn counterparts(alphabet: Alphabet, relation: Relation, held: u8) -> Option<
         (Relation::Same, _) => Some(singleton(alphabet, held)),
     }
 }
+
+/// One of these limits, each as a pattern writes it.
+pub fn edits_among(random: &mut Rng, limits: &[[u8; 3]]) -> Edits {
+    let [mismatches, deletions, insertions] = limits[random.usize(..limits.len())];
+    Edits {
+        mismatches,
+        deletions,
+        insertions,
+    }
+}

@@ -459,20 +459,18 @@ fn a_gap_that_scans_past_alternatives_and_for_indels_finds_what_walking_it_finds
                 edits,
             )
         };
-        let [mismatches, deletions, insertions] = [
-            [0, 1, 0],
-            [0, 0, 1],
-            [1, 1, 1],
-            [2, 1, 1],
-            [0, 2, 3],
-            [1, 0, 0],
-        ][random.usize(..6)];
-        let edits = Edits {
-            mismatches,
-            deletions,
-            insertions,
-        };
-        let len = random.usize(3..7) + 2 * usize::from(mismatches + deletions);
+        let edits = edits_among(
+            random,
+            &[
+                [0, 1, 0],
+                [0, 0, 1],
+                [1, 1, 1],
+                [2, 1, 1],
+                [0, 2, 3],
+                [1, 0, 0],
+            ],
+        );
+        let len = random.usize(3..7) + 2 * usize::from(edits.mismatches + edits.deletions);
         let wide = gap(random.usize(..4), [6, 70, 140][random.usize(..3)]);
         let short = |random: &mut Rng| {
             let len = random.usize(1..3);

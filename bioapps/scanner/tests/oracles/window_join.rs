@@ -1,6 +1,7 @@
 use borealis_scanner::{Alphabet, Edits, Matcher, Reference, Relation, Unit};
 use fastrand::Rng;
 
+use crate::letters::edits_among;
 use crate::matcher::{check, gap};
 
 fn bases(random: &mut Rng, count: usize) -> Vec<u8> {
@@ -19,26 +20,25 @@ fn word(letters: &[u8]) -> Unit {
 }
 
 fn random_reference(random: &mut Rng, name: usize) -> Reference {
-    let [mismatches, deletions, insertions] = [
-        [0, 0, 0],
-        [0, 0, 0],
-        [1, 0, 0],
-        [2, 0, 0],
-        [0, 1, 0],
-        [0, 0, 1],
-        [0, 1, 1],
-    ][random.usize(..7)];
+    let edits = edits_among(
+        random,
+        &[
+            [0, 0, 0],
+            [0, 0, 0],
+            [1, 0, 0],
+            [2, 0, 0],
+            [0, 1, 0],
+            [0, 0, 1],
+            [0, 1, 1],
+        ],
+    );
     let relation = [Relation::WATSON_CRICK, Relation::Same][random.usize(..2)];
     let reversed = relation != Relation::Same || random.bool();
     Reference {
         name,
         reversed,
         relation,
-        edits: Edits {
-            mismatches,
-            deletions,
-            insertions,
-        },
+        edits,
     }
 }
 
