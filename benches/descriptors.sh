@@ -9,9 +9,9 @@ source "$(dirname "$0")/lib.sh"
 folder=${DESCRIPTORS:-$root/examples/descriptors}
 genome=$(made ecoli.fa packaged ragout-examples '/MG1655-K12\.fasta\.gz$')
 packed=$(dpkg -L ragout-examples | grep '/MG1655-K12\.fasta\.gz$')
-# RNAMotif is left out where it needs more than this many seconds for the first 2,000 letters.
+# RNAMotif is left out where it needs more than this many seconds for the first 20,000 letters.
 patience=2
-head -c 2050 "$genome" >"$tmp/start.fa"
+head -c 20500 "$genome" >"$tmp/start.fa"
 
 is_original() { command -v "$1" >/dev/null && ! grep -q 'borealis links' "$(command -v "$1")"; }
 

@@ -136,7 +136,7 @@ cliffs() {
     pattern='p1=6...7 10...3010 p2=4...4 ~p2 YTCTTTSG[0,1,0] ~p1[0,1,0]'
     cliff "$(quoted "$pattern")" "$(start_of 8000)" -e "$pattern"
     for pattern in 'p1=6...12 20...60 ~p1[1,1,1] 0...15 $' '^ ACGTACGTACGTACGT'; do
-        cliff "$(quoted "$pattern")" "$(start_of 1000000)" -e "$pattern"
+        cliff "$(quoted "$pattern")" "$(start_of 100000)" -e "$pattern"
     done
     cliff "$(quoted "$hairpin"), every match counted" "$genomes" -e "$hairpin" --overlap all --count
     cliff "the same, with $(quoted 'gc(P1, G), G >= 0.9')" "$genomes" -e "$hairpin" --overlap all --count --where 'gc(P1, G), G >= 0.9'
