@@ -165,7 +165,13 @@ impl Lookahead {
             None if self.can_scan() => {
                 let choices = (0..self.edits.total())
                     .map(|used| 3.0 * bases.saturating_sub(used).max(1) as f64 / (used + 1) as f64);
-                choices.product::<f64>() * chance_of(bases)
+                // Scanning with indels takes as long as aligning some of the places would.
+                let least = if self.edits.has_indels() {
+                    VAGUEST_INDEX
+                } else {
+                    0.0
+                };
+                (choices.product::<f64>() * chance_of(bases)).max(least)
             }
             None => 1.0,
         }
@@ -239,5 +245,52 @@ fn opening(unit: &Unit) -> Option<(Box<[LetterSet]>, Edits)> {
         Unit::Named(_, inner) => opening(inner),
         Unit::Either(branches) => common_opening(branches),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matcher::Pattern;
+    use crate::text::Alphabet;
+    use crate::unit::{Reference, Relation};
+
+    #[test]
+    fn a_wide_gap_prefers_an_exact_repeat_to_a_nearer_stem_with_indels() {
+        let gap = |min, max| {
+            Unit::Run(Run {
+                letters: None,
+                min,
+                max,
+                longest_first: false,
+            })
+        };
+        let reference = |name, relation, edits| {
+            let reversed = relation != Relation::Same;
+            Unit::Reference(Reference {
+                name,
+                reversed,
+                relation,
+                edits,
+            })
+        };
+        let vague = Edits {
+            mismatches: 2,
+            deletions: 1,
+            insertions: 1,
+        };
+        let transposon = [
+            Unit::Named(0, Box::new(gap(8, 9))),
+            Unit::Named(1, Box::new(gap(20, 20))),
+            gap(50, 30_000),
+            reference(1, Relation::WATSON_CRICK, vague),
+            reference(0, Relation::Same, Edits::default()),
+        ];
+        let ops = Pattern::new(Alphabet::Dna, &transposon).ops;
+        let Some(Op::Gap(wide)) = ops.iter().rfind(|op| matches!(op, Op::Gap(_))) else {
+            panic!("it has gaps");
+        };
+        let (lookahead, _) = wide.lookahead.as_ref().unwrap();
+        assert_eq!((lookahead.distance, lookahead.edits.total()), ((19, 21), 0));
     }
 }
