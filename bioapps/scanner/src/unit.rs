@@ -114,3 +114,14 @@ pub enum Unit {
     /// A unit whose letters the name of that number holds from then on.
     Named(usize, Box<Unit>),
 }
+
+/// A run of any letters, shortest first.
+#[cfg(test)]
+pub(crate) fn gap(min: usize, max: usize) -> Unit {
+    Unit::Run(Run {
+        letters: None,
+        min,
+        max,
+        longest_first: false,
+    })
+}

@@ -253,18 +253,10 @@ mod tests {
     use super::*;
     use crate::matcher::Pattern;
     use crate::text::Alphabet;
-    use crate::unit::{Reference, Relation};
+    use crate::unit::{Reference, Relation, gap};
 
     #[test]
     fn a_wide_gap_prefers_an_exact_repeat_to_a_nearer_stem_with_indels() {
-        let gap = |min, max| {
-            Unit::Run(Run {
-                letters: None,
-                min,
-                max,
-                longest_first: false,
-            })
-        };
         let reference = |name, relation, edits| {
             let reversed = relation != Relation::Same;
             Unit::Reference(Reference {

@@ -358,18 +358,11 @@ impl<P: PositionSet> StartCheck<'_, P> {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Alphabet, Edits, Pattern, Reference, Relation, Run, Simd, Strand, Text, Unit};
+    use crate::unit::gap;
+    use crate::{Alphabet, Edits, Pattern, Reference, Relation, Simd, Strand, Text, Unit};
 
     #[test]
     fn a_hairpin_passes_only_where_it_matches() {
-        let gap = |min, max| {
-            Unit::Run(Run {
-                letters: None,
-                min,
-                max,
-                longest_first: false,
-            })
-        };
         let other_side = Unit::Reference(Reference {
             name: 0,
             reversed: true,
