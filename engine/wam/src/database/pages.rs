@@ -1,6 +1,7 @@
 //! A sparse array whose copies share what they have not changed.
 
-use std::sync::Arc;
+// Having no weak count, this `Arc` needs no locked instruction to find that it is unshared.
+use triomphe::Arc;
 
 const PAGE_LENGTH: usize = 128;
 

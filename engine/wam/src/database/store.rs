@@ -4,11 +4,11 @@
 //! in each index one for every key. An erased clause stays linked until the store is compacted, so
 //! a [`Cursor`] is only a generation and two slot numbers.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::code::Clause;
+use crate::code::{Clause, Code};
 use crate::term::{Cell, TermCells};
 use crate::watch;
 
@@ -132,10 +132,9 @@ pub(crate) struct ClauseStore {
 
 impl FromIterator<Clause> for ClauseStore {
     fn from_iter<I: IntoIterator<Item = Clause>>(clauses: I) -> ClauseStore {
-        let mut store = ClauseStore::default();
-        clauses
-            .into_iter()
-            .for_each(|clause| store.add(clause, false));
+        let (mut store, clauses) = (ClauseStore::default(), clauses.into_iter());
+        store.entries.reserve_exact(clauses.size_hint().0);
+        clauses.for_each(|clause| store.add(clause, false));
         store
     }
 }
@@ -216,14 +215,23 @@ impl ClauseStore {
         self.entries.len() > 2 * self.len() + 32 + self.patience
     }
 
-    /// Drops the erased clauses and gives them back. No cursor may be open.
-    pub fn compact(&mut self) -> Vec<Clause> {
-        let entries = std::mem::take(self).entries;
-        let (mut live, dead): (Vec<_>, Vec<_>) =
-            entries.into_iter().partition(StoredClause::is_live);
-        live.sort_by_key(|entry| entry.order);
-        *self = live.into_iter().map(|entry| entry.clause).collect();
-        dead.into_iter().map(|entry| entry.clause).collect()
+    /// The erased clauses that are still held.
+    pub fn erased(&self) -> impl Iterator<Item = &Clause> {
+        let erased = self.entries.iter().filter(|entry| !entry.is_live());
+        erased.map(|entry| &entry.clause)
+    }
+
+    /// Drops the erased clauses but for their code, which may be running. No cursor may be open.
+    pub fn compact(&mut self, retired: &mut impl Extend<Arc<Code>>) {
+        let mut entries = std::mem::take(self).entries;
+        entries.retain_mut(|entry| {
+            if !entry.is_live() {
+                retired.extend(entry.clause.code.take());
+            }
+            entry.is_live()
+        });
+        entries.sort_by_key(|entry| entry.order);
+        *self = entries.into_iter().map(|entry| entry.clause).collect();
     }
 
     fn build_index(&self, argument: usize) -> Index {

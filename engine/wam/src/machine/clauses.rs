@@ -14,13 +14,21 @@ use crate::term::{Cell, Heap, Record, Tag, TermCells, atom};
 use crate::watch;
 
 /// Takes the `Module:` prefixes off a term, and gives the module that they name.
-#[inline]
+#[inline(always)]
 pub(crate) fn strip_module(
     heap: &Heap,
     whole: Cell,
     outer: impl Into<Module>,
 ) -> Result<(Module, Cell)> {
-    let (mut module, mut term) = (outer.into(), heap.resolve(whole));
+    let term = heap.resolve(whole);
+    match heap.functor_of(term) == Some(Cell::functor(atom::COLON, 2)) {
+        true => strip_prefixes(heap, term, outer.into()),
+        false => Ok((outer.into(), term)),
+    }
+}
+
+fn strip_prefixes(heap: &Heap, whole: Cell, mut module: Module) -> Result<(Module, Cell)> {
+    let mut term = whole;
     for _ in 0..=heap.cells.len() {
         watch::spend(1);
         let Some([name, inner]) = heap.match_compound(term, atom::COLON) else {
@@ -291,11 +299,10 @@ impl Machine {
         });
         // A child that has survived the change may be walking too.
         if !is_walked && !self.has_children() {
-            let mut erased = self.database.edit(id).store.compact();
-            self.retired
-                .extend(erased.iter_mut().filter_map(|clause| clause.code.take()));
-            let bytes: usize = erased.iter().map(|clause| self.footprint(clause)).sum();
+            let erased = self.database.get(id).into_iter().flat_map(|p| p.store.erased());
+            let bytes: usize = erased.map(|clause| self.footprint(clause)).sum();
             self.stored_bytes = self.stored_bytes.saturating_sub(bytes);
+            self.database.edit(id).store.compact(&mut self.retired);
         }
         let store = &mut self.database.edit(id).store;
         store.patience += visited.max(store.patience);

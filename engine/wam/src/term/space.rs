@@ -88,7 +88,7 @@ pub(crate) trait TermCells {
     }
 
     /// The resolved arguments of `term`, if it has this name and `N` of them.
-    #[inline]
+    #[inline(always)]
     fn match_compound<const N: usize>(&self, term: Cell, name: Atom) -> Option<[Cell; N]> {
         let term = self.resolve(term);
         (self.functor_of(term)? == Cell::functor(name, N)).then(|| {
