@@ -44,11 +44,13 @@ pub fn list<T>(
     term: Term,
     read: impl Fn(&Terms, Term) -> Result<T>,
 ) -> Result<Vec<T>> {
-    terms
-        .get_list(term)?
-        .into_iter()
-        .map(|item| read(terms, item))
-        .collect()
+    let items = terms.get_list(term)?;
+    // Collecting results would grow the vector step by step.
+    let mut values = Vec::with_capacity(items.len());
+    for item in items {
+        values.push(read(terms, item)?);
+    }
+    Ok(values)
 }
 
 pub fn units(terms: &Terms, term: Term) -> Result<Vec<Unit>> {
@@ -188,6 +190,9 @@ pub fn atom(terms: &Terms, name: &str) -> Term {
 
 /// The list of the codes of `text`.
 pub fn codes(terms: &mut Terms, text: &str) -> Term {
+    if text.is_ascii() {
+        return terms.codes(text.as_bytes());
+    }
     let codes: Vec<Term> = text
         .chars()
         .map(|c| terms.int(u32::from(c).into()))

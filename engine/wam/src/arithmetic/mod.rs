@@ -116,7 +116,7 @@ impl Comparison {
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&self, expression: Cell) -> Result<Number> {
         let expression = self.resolve(expression);
         match self.number(expression) {

@@ -92,12 +92,12 @@ fn sort(
     key: impl Fn(&Heap, Cell) -> Result<Cell>,
 ) -> Result<bool> {
     let heap = &m.heap;
-    let keyed = heap
-        .get_list(list)?
-        .into_iter()
-        .inspect(|_| watch::spend(1))
-        .map(|item| Ok((key(heap, item)?, item)));
-    let mut items = keyed.collect::<Result<Vec<_>>>()?;
+    let unkeyed = heap.get_list(list)?;
+    let mut items = Vec::with_capacity(unkeyed.len());
+    for item in unkeyed {
+        watch::spend(1);
+        items.push((key(heap, item)?, item));
+    }
     heap.check_partial_list(sorted)?;
     let order = |a: &(Cell, Cell), b: &(Cell, Cell)| {
         watch::spend(2);

@@ -95,15 +95,22 @@ impl Terms {
     }
 
     /// The resolved cell of a valid handle.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub(crate) fn cell(&self, term: Term) -> Cell {
-        let lasts = |cell: Cell| cell.is(Tag::Int) || cell.as_atom().is_some_and(Atom::is_pinned);
+        if term.stamp != self.stamp {
+            self.check_older(term);
+        }
+        self.heap.resolve(term.cell)
+    }
+
+    #[track_caller]
+    fn check_older(&self, Term { cell, stamp }: Term) {
+        let lasts = || cell.is(Tag::Int) || cell.as_atom().is_some_and(Atom::is_pinned);
         assert!(
-            term.stamp == self.stamp || term.stamp == self.lasting_stamp || lasts(term.cell),
+            stamp == self.lasting_stamp || lasts(),
             "this Term is no longer valid, or belongs to another machine"
         );
-        self.heap.resolve(term.cell)
     }
 
     /// The name of an atom or a compound term. Unlike an [`Atom`], it does not keep the name for good.

@@ -31,13 +31,17 @@ impl From<BigInt> for Number {
 
 impl Number {
     /// Reads a blob: its header and the words after it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn from_blob(blob: &[Cell]) -> Number {
-        let sign = match blob[0].blob_kind() {
-            FLOAT => return Number::Float(f64::from_bits(blob[1].0)),
-            POSITIVE => Sign::Plus,
-            _ => Sign::Minus,
-        };
+        match blob[0].blob_kind() {
+            FLOAT => Number::Float(f64::from_bits(blob[1].0)),
+            POSITIVE => Number::from_digits(Sign::Plus, blob),
+            _ => Number::from_digits(Sign::Minus, blob),
+        }
+    }
+
+    #[inline(never)]
+    fn from_digits(sign: Sign, blob: &[Cell]) -> Number {
         let digits = blob[1..]
             .iter()
             .flat_map(|word| [word.0 as u32, (word.0 >> 32) as u32]);
@@ -45,6 +49,7 @@ impl Number {
     }
 
     /// The nearest float; infinite for a huge integer.
+    #[inline]
     pub fn to_f64(&self) -> f64 {
         match self {
             Number::Int(value) => *value as f64,
@@ -109,6 +114,7 @@ impl Number {
     }
 
     /// The standard order of terms, which is total: a float comes before an equal integer.
+    #[inline]
     pub fn standard_order(&self, other: &Number) -> Ordering {
         match (self, other) {
             (Number::Float(a), Number::Float(b)) => a.total_cmp(b),

@@ -110,7 +110,7 @@ pub(crate) trait TermCells {
         term.is(Tag::Boxed) && self.cells()[term.index()].blob_kind() == number::FLOAT
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&self, term: Cell) -> Option<Number> {
         match term.tag() {
             Tag::Int => Some(Number::Int(term.int_value())),
