@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use borealis_scanner::Strand;
 
-use super::text::{GffId, GffValue, Json, TextCell, put};
+use super::text::{GffId, GffValue, Json, LastCell, TextCell, put};
 use super::{GFF_HEADER, has_scores, stability, write_fasta_lines};
 use crate::model::{Brackets, Match, Query, ScoreValue};
 
@@ -39,99 +39,103 @@ impl KnotFormat {
         }
     }
 
+    #[inline]
     pub(super) fn write(
         self,
         hit: &Match,
         id: &str,
-        structure: &mut Brackets,
-        has_scores: bool,
+        scratch: &mut KnotScratch,
         out: &mut Vec<u8>,
     ) {
-        let (Range { start, end }, name) = (hit.forward_span(), hit.name());
         match self {
-            Self::Tsv => {
-                put!(
-                    out,
-                    TextCell(id),
-                    "\t",
-                    start + 1,
-                    "\t",
-                    end,
-                    "\t",
-                    hit.sign(),
-                    "\t",
-                    TextCell(name)
-                );
-                if hit.query.is_fold() {
-                    stability::write_cells(hit, out);
-                    out.push(b'\t');
-                    write_with_marks(hit, b'\t', structure.of(hit), out);
-                } else {
-                    put!(out, "\t", hit.edits(), "\t");
-                    write_table_units(hit, structure.of(hit), out);
-                    match hit.score {
-                        Some(ScoreValue::Text(text)) => put!(out, "\t", TextCell(text)),
-                        Some(number) => put!(out, "\t", &number.to_string()),
-                        None if has_scores => out.push(b'\t'),
-                        None => {}
-                    }
-                    stability::write_cells(hit, out);
-                    out.push(b'\n');
-                }
-            }
-            Self::Bed => put!(
-                out,
-                id,
-                "\t",
-                start,
-                "\t",
-                end,
-                "\t",
-                name,
-                "\t",
-                stability::bed_score(hit),
-                "\t",
-                hit.sign(),
-                "\n"
-            ),
+            Self::Tsv => scratch.write_row(hit, id, out),
+            Self::Bed => write_bed(hit, id, out),
             Self::Gff3 => write_gff(hit, id, out),
-            Self::Jsonl => write_json(hit, id, structure.of(hit), out),
-            Self::Fasta | Self::Dbn => {
-                put!(
-                    out,
-                    ">",
-                    id,
-                    ":",
-                    start + 1,
-                    "-",
-                    end,
-                    "(",
-                    hit.sign(),
-                    ") ",
-                    name
-                );
-                stability::write_named(hit, " ", "=", out);
-                out.push(b'\n');
-                match self {
-                    Self::Dbn => write_with_marks(hit, b'\n', structure.of(hit), out),
-                    _ => write_fasta_lines(hit, out),
-                }
+            Self::Jsonl => write_json(hit, id, scratch.structure.of(hit), out),
+            Self::Fasta => {
+                write_title(hit, id, out);
+                write_fasta_lines(hit, out);
             }
-            Self::Patscan => {
-                let (from, to) = if hit.track.strand == Strand::Forward {
-                    (start + 1, end)
-                } else {
-                    (end, start + 1)
-                };
-                put!(out, ">", id, ":[", from, ",", to, "]\n");
-                for unit in hit.placed {
-                    hit.write_letters(unit.start..unit.end, out);
-                    out.push(b' ');
-                }
-                out.push(b'\n');
+            Self::Dbn => {
+                write_title(hit, id, out);
+                write_with_marks(hit, b'\n', scratch.structure.of(hit), out);
             }
+            Self::Patscan => write_patscan(hit, id, out),
         }
     }
+}
+
+/// What a worker keeps from one hit to the next.
+pub(super) struct KnotScratch {
+    has_scores: bool,
+    structure: Brackets,
+    /// By record.
+    id: LastCell<u64>,
+    /// By pattern and word.
+    name: LastCell<(u32, Option<u32>)>,
+}
+
+impl KnotScratch {
+    pub fn new(queries: &[Query]) -> Self {
+        Self {
+            has_scores: has_scores(queries),
+            structure: Brackets::default(),
+            id: LastCell::default(),
+            name: LastCell::default(),
+        }
+    }
+
+    fn write_row(&mut self, hit: &Match, id: &str, out: &mut Vec<u8>) {
+        let Range { start, end } = hit.forward_span();
+        let id = self.id.of(hit.track.record, || id);
+        let name = self.name.of((hit.track.pattern, hit.word), || hit.name());
+        put!(out, id, "\t", start + 1, "\t", end);
+        put!(out, "\t", hit.sign(), "\t", name);
+        if hit.query.is_fold() {
+            stability::write_cells(hit, out);
+            out.push(b'\t');
+            return write_with_marks(hit, b'\t', self.structure.of(hit), out);
+        }
+        put!(out, "\t", hit.edits(), "\t");
+        write_table_units(hit, self.structure.of(hit), out);
+        match hit.score {
+            Some(ScoreValue::Text(text)) => put!(out, "\t", TextCell(text)),
+            Some(number) => put!(out, "\t", &number.to_string()),
+            None if self.has_scores => out.push(b'\t'),
+            None => {}
+        }
+        stability::write_cells(hit, out);
+        out.push(b'\n');
+    }
+}
+
+fn write_bed(hit: &Match, id: &str, out: &mut Vec<u8>) {
+    let Range { start, end } = hit.forward_span();
+    put!(out, id, "\t", start, "\t", end, "\t", hit.name());
+    put!(out, "\t", stability::bed_score(hit), "\t", hit.sign(), "\n");
+}
+
+/// The first line of a FASTA record.
+fn write_title(hit: &Match, id: &str, out: &mut Vec<u8>) {
+    let Range { start, end } = hit.forward_span();
+    put!(out, ">", id, ":", start + 1, "-", end);
+    put!(out, "(", hit.sign(), ") ", hit.name());
+    stability::write_named(hit, " ", "=", out);
+    out.push(b'\n');
+}
+
+fn write_patscan(hit: &Match, id: &str, out: &mut Vec<u8>) {
+    let Range { start, end } = hit.forward_span();
+    let (from, to) = match hit.track.strand {
+        Strand::Forward => (start + 1, end),
+        Strand::Reverse => (end, start + 1),
+    };
+    put!(out, ">", id, ":[", from, ",", to, "]\n");
+    for unit in hit.placed {
+        hit.write_letters(unit.start..unit.end, out);
+        out.push(b' ');
+    }
+    out.push(b'\n');
 }
 
 fn write_table_units(hit: &Match, marks: &[u8], out: &mut Vec<u8>) {
@@ -147,6 +151,9 @@ fn write_table_units(hit: &Match, marks: &[u8], out: &mut Vec<u8>) {
         });
     }
     out.push(b'\t');
+    if marks.len() <= LONGEST_SHOWN {
+        return out.extend_from_slice(marks);
+    }
     for unit in hit.placed {
         let part = unit.start - hit.span.start..unit.end - hit.span.start;
         abbreviate(part, out, |part, out| out.extend_from_slice(&marks[part]));
@@ -162,6 +169,7 @@ fn write_with_marks(hit: &Match, between: u8, marks: &[u8], out: &mut Vec<u8>) {
 }
 
 /// Writes `part`, or its two ends around `~N~` for the N letters left out.
+#[inline(always)]
 fn abbreviate(part: Range<usize>, out: &mut Vec<u8>, write: impl Fn(Range<usize>, &mut Vec<u8>)) {
     if part.len() <= LONGEST_SHOWN {
         return write(part, out);

@@ -26,6 +26,7 @@ pub use self::file_column::FileColumn;
 pub use self::flanked::FlankStyle;
 pub use self::format::Format;
 pub use self::knot::KnotFormat;
+use self::knot::KnotScratch;
 pub use self::motif::MotifFormat;
 pub use self::partial_files::remove_partial_files;
 pub use self::ps_scan::{PsFormat, confirm_together};
@@ -34,7 +35,7 @@ pub use self::text::printable;
 use self::text::{TextCell, put};
 pub use self::text_sink::TextSink;
 use crate::error::{Error, Result};
-use crate::model::{Brackets, Flanks, Hit, HitMaker, Language, Match, Query, Scoring};
+use crate::model::{Flanks, Hit, HitMaker, Language, Match, Query, Scoring};
 
 const FASTA_WIDTH: usize = 60;
 const GFF_HEADER: &str = "##gff-version 3\n";
@@ -196,12 +197,11 @@ impl Frame {
 /// A worker's means of turning hits into text.
 pub struct Formatter {
     layout: Layout,
-    has_scores: bool,
     file_column: Option<FileColumn>,
     /// The id of the last record that had a hit, and that record's number.
     id: String,
     record: Option<u64>,
-    structure: Brackets,
+    knots: KnotScratch,
     values: HitMaker,
     flanks: Option<(FlankStyle, Flanks)>,
 }
@@ -211,11 +211,10 @@ impl Formatter {
         Self {
             flanks: FlankStyle::of(layout).ok().zip(flanks),
             layout,
-            has_scores: has_scores(queries),
             file_column: FileColumn::of(layout).ok().flatten().filter(|_| with_file),
             id: String::new(),
             record: None,
-            structure: Brackets::default(),
+            knots: KnotScratch::new(queries),
             values: HitMaker::default(),
         }
     }
@@ -247,9 +246,7 @@ impl Formatter {
             flanks.load(hit);
         }
         match self.layout {
-            Layout::Knot(format) => {
-                format.write(hit, &self.id, &mut self.structure, self.has_scores, out)
-            }
+            Layout::Knot(format) => format.write(hit, &self.id, &mut self.knots, out),
             Layout::Descriptor(format) => format.write(hit, &self.id, out),
             Layout::Motif(format) => format.write(hit, &self.id, out),
             Layout::KnotCounts | Layout::MotifCounts | Layout::Ids => {}

@@ -36,18 +36,18 @@ impl Field for &String {
 }
 
 impl Field for u64 {
-    #[inline]
+    #[inline(always)]
     fn append_to(self, out: &mut Vec<u8>) {
-        if self >= 100_000_000 {
+        if self < 10 {
+            return out.push(b'0' + self as u8);
+        } else if self >= 100_000_000 {
             return itoa::Buffer::new().format(self).append_to(out);
         }
         // A copy of a fixed size needs no call, and positions are most of the work in a short line.
-        let digits = eight_digits(self);
-        let zeros = (digits.trailing_zeros() as usize / 8).min(7);
-        let (end, text) = (
-            out.len() + 8 - zeros,
-            digits | u64::from_le_bytes([b'0'; 8]),
-        );
+        // Counting the digits apart lets the next field begin before they are known.
+        let zeros = 7 - (self as u32).ilog10() as usize;
+        let end = out.len() + 8 - zeros;
+        let text = eight_digits(self) | u64::from_le_bytes([b'0'; 8]);
         out.extend_from_slice(&(text >> (8 * zeros)).to_le_bytes());
         out.truncate(end);
     }
@@ -94,6 +94,26 @@ impl Field for TextCell<'_> {
             Some(b'=' | b'+' | b'-' | b'@') => put!(out, "'", Cell(self.0)),
             _ => put!(out, Cell(self.0)),
         }
+    }
+}
+
+/// The last text that was made a [`TextCell`], since many hits in a row have the same.
+#[derive(Default)]
+pub struct LastCell<K> {
+    key: Option<K>,
+    cell: Vec<u8>,
+}
+
+impl<K: PartialEq> LastCell<K> {
+    /// Equal keys must come with equal texts.
+    #[inline]
+    pub fn of<'a>(&mut self, key: K, text: impl FnOnce() -> &'a str) -> &[u8] {
+        if self.key.as_ref() != Some(&key) {
+            self.key = Some(key);
+            self.cell.clear();
+            put!(&mut self.cell, TextCell(text()));
+        }
+        &self.cell
     }
 }
 
