@@ -25,6 +25,7 @@ impl CounterpartTable {
 }
 
 /// The counterparts of the letter `code`.
+#[inline]
 pub(super) fn counterparts_of(alphabet: Alphabet, relation: Relation, code: u8) -> LetterSet {
     let bases = LetterSet::from(code) & BASES;
     match (relation, alphabet) {

@@ -229,6 +229,10 @@ impl Matcher {
         if !matches!(reference.relation, Relation::Pairs(_)) {
             return;
         }
+        let mut visit_pair = |set, letter| visit(named.end - 1 - set, partner.start + letter);
+        if reference.edits.total() == 0 {
+            return (0..named.len().min(partner.len())).for_each(|set| visit_pair(set, set));
+        }
         let (held, codes) = (
             &text.padded()[named.clone()],
             &text.padded()[partner.clone()],
@@ -247,7 +251,6 @@ impl Matcher {
             )
             .is_some()
         {
-            let visit_pair = |set, letter| visit(named.end - 1 - set, partner.start + letter);
             self.walk.for_each_match(held.len(), visit_pair);
         }
         self.interrupt.reset();

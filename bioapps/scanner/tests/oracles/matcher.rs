@@ -312,7 +312,7 @@ pub fn check(
 }
 
 /// Checks the pattern and the DNA that `make` gives for each seed, and counts those with a match.
-fn cases_with_matches(seeds: u64, make: impl Fn(&mut Rng) -> (Vec<Unit>, Vec<u8>)) -> usize {
+pub fn cases_with_matches(seeds: u64, make: impl Fn(&mut Rng) -> (Vec<Unit>, Vec<u8>)) -> usize {
     let mut matcher = Matcher::default();
     let has_match = |&seed: &u64| {
         let (units, letters) = make(&mut Rng::with_seed(seed));

@@ -4,7 +4,7 @@ use borealis_scanner::{Alphabet::Dna, Edits, Matcher, Reference, Relation, Unit}
 use fastrand::Rng;
 
 use crate::letters::*;
-use crate::matcher::{check, gap};
+use crate::matcher::{cases_with_matches, check, gap};
 
 fn few_edits(random: &mut Rng) -> Edits {
     if random.u8(..5) == 0 {
@@ -30,6 +30,15 @@ fn filler(random: &mut Rng) -> Unit {
     }
 }
 
+fn random_other_side(random: &mut Rng, name: usize) -> Unit {
+    Unit::Reference(Reference {
+        name,
+        reversed: true,
+        relation: random_relation(random, Dna),
+        edits: few_edits(random),
+    })
+}
+
 /// One or two stems, in a row, nested or crossed. The other side may lie in a branch.
 fn stems(random: &mut Rng, first_name: usize) -> Vec<Unit> {
     let mut order: Vec<usize> = [0, 0, 1, 1][..2 * random.usize(1..=2)].into();
@@ -38,12 +47,7 @@ fn stems(random: &mut Rng, first_name: usize) -> Vec<Unit> {
     for (index, stem) in order.iter().enumerate() {
         let name = first_name + stem;
         if order[..index].contains(stem) {
-            let other_side = Unit::Reference(Reference {
-                name,
-                reversed: true,
-                relation: random_relation(random, Dna),
-                edits: few_edits(random),
-            });
+            let other_side = random_other_side(random, name);
             units.push(match random.u8(..10) {
                 0 => Unit::Either(vec![vec![other_side], vec![filler(random)]]),
                 _ => other_side,
@@ -78,6 +82,24 @@ fn stems_match_where_plain_backtracking_matches_them() {
             usize::from(check(&mut matcher, Dna, &units, &letters, usize::MAX, seed) > 0);
     }
     assert!(with_matches > 600, "only {with_matches} patterns matched");
+}
+
+#[test]
+fn crossing_stems_with_only_gaps_between_match_where_plain_backtracking_matches_them() {
+    let with_matches = cases_with_matches(600, |random| {
+        let mut units = Vec::new();
+        for (place, name) in [0, 1, 0, 1].into_iter().enumerate() {
+            let (side, spacer) = (random.usize(1..5), random.usize(..4));
+            units.push(match place {
+                0 | 1 => Unit::Named(name, Box::new(gap(side, side + random.usize(..4)))),
+                _ => random_other_side(random, name),
+            });
+            let spread = [0, 1, 5, 20][random.usize(..4)];
+            units.extend(random.bool().then(|| gap(spacer, spacer + spread)));
+        }
+        (units, random_text(random, Dna, 90))
+    });
+    assert!(with_matches > 300, "only {with_matches} patterns matched");
 }
 
 #[test]

@@ -61,6 +61,17 @@ struct NamedSide {
     distance: Lengths,
     counterparts: CounterpartTable,
     edits: Edits,
+    crossing: Option<Crossing>,
+}
+
+/// The other side of an earlier stem that lies between the two sides of this one, with only gaps
+/// beside it. Where that may be is known already, and tells where these two may be.
+#[derive(Clone, Copy, Debug)]
+struct Crossing {
+    stem: usize,
+    edits: Edits,
+    before: Lengths,
+    after: Lengths,
 }
 
 impl StemCheck {
@@ -164,6 +175,12 @@ trait PositionSet: PrimInt + 'static {
             covered += further;
         }
         moved
+    }
+
+    /// The positions from which one of the lengths leads to one of these.
+    #[inline(always)]
+    fn moved_back(self, (min, max): Lengths) -> Self {
+        (min..=max).fold(Self::zero(), |moved, length| moved | self >> length)
     }
 }
 
@@ -323,20 +340,24 @@ impl<P: PositionSet> StartCheck<'_, P> {
         let (shortest, longest) = side.edits.widen(side.lengths);
         let ends = P::between(min + nearest + shortest, max + furthest + longest);
         let in_reach = P::between(min + nearest, min + furthest);
+        let (own_ends, other_starts) = self.room_beside(side.crossing);
+        let other_ends = other_starts.moved((shortest, longest));
         while !starts.is_zero() {
             let start = starts.trailing_zeros() as usize;
             starts = starts & (starts - P::one());
-            let mut other = ReachedByEdits::<P, LEVELS, true>::new(ends << start, side.edits);
+            let mut other =
+                ReachedByEdits::<P, LEVELS, true>::new(ends << start & other_ends, side.edits);
             let (shortest, extra) = self.codes[start..start + max].split_at(min);
             for &code in shortest {
                 other.read(self.partners_of(side, code));
             }
             let (mut len, mut in_reach) = (min, in_reach << start);
             while !other.places().is_zero() {
-                if !(other.places() & in_reach).is_zero() {
+                let end = P::one() << (start + len) & own_ends;
+                if !end.is_zero() & !(other.places() & in_reach & other_starts).is_zero() {
                     self.partners[side.stem] = (other.places(), len);
                     self.sides[side.stem] = (start as u8, len as u8);
-                    if self.run(next, P::one() << (start + len)) {
+                    if self.run(next, end) {
                         return true;
                     }
                 }
@@ -348,6 +369,17 @@ impl<P: PositionSet> StartCheck<'_, P> {
             }
         }
         false
+    }
+
+    /// Where a named side may end, and where its other side may begin.
+    #[inline(always)]
+    fn room_beside(&self, crossing: Option<Crossing>) -> (P, P) {
+        let Some(crossing) = crossing else {
+            return (P::max_value(), P::max_value());
+        };
+        let (starts, len) = self.partners[crossing.stem];
+        let ends = starts.moved(crossing.edits.widen((len, len)));
+        (starts.moved_back(crossing.before), ends.moved(crossing.after))
     }
 
     #[inline(always)]

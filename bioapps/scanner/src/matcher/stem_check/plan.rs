@@ -1,6 +1,6 @@
 //! Turns the matcher's operations into the steps of a stem check. What the check cannot test, it skips.
 
-use super::{CheckStep, MAX_EDITS, MAX_STEMS, NamedSide, StemCheck};
+use super::{CheckStep, Crossing, MAX_EDITS, MAX_STEMS, NamedSide, StemCheck};
 use crate::matcher::counterparts::CounterpartTable;
 use crate::matcher::ops::{Lengths, Op, distances};
 use crate::text::BASES;
@@ -39,6 +39,7 @@ impl StemCheck {
                     distance: distances(ops, at + 1, name_lengths)[partner - at - 1]?,
                     counterparts: counterparts.clone(),
                     edits,
+                    crossing: None,
                 }));
                 partners.push(partner);
                 side_ops.push(at);
@@ -66,6 +67,11 @@ impl StemCheck {
                 *target = first_steps.get(*target).copied().unwrap_or(last);
             }
         }
+        for at in 0..steps.len() {
+            if let [CheckStep::NamedSide(side), rest @ ..] = &mut steps[at..] {
+                side.crossing = find_crossing(side.stem, rest);
+            }
+        }
         let reach = reaches.into_iter().flatten().max()?;
         (!partners.is_empty()).then_some(Self {
             steps,
@@ -74,6 +80,30 @@ impl StemCheck {
             has_branches: ops.iter().any(|op| op.jump_target().is_some()),
         })
     }
+}
+
+/// `steps` are those after the named side of the stem `own`.
+fn find_crossing(own: usize, steps: &[CheckStep]) -> Option<Crossing> {
+    let (before, &[CheckStep::OtherSide(stem, edits), ref rest @ ..]) = skip_gaps(steps) else {
+        return None;
+    };
+    let (after, rest) = skip_gaps(rest);
+    let ends_stem = matches!(rest, [CheckStep::OtherSide(next, _), ..] if *next == own);
+    (stem < own && ends_stem).then_some(Crossing {
+        stem,
+        edits,
+        before,
+        after,
+    })
+}
+
+/// The lengths of the gaps that `steps` start with, and the steps after them.
+fn skip_gaps(mut steps: &[CheckStep]) -> (Lengths, &[CheckStep]) {
+    let mut sum = (0, 0);
+    while let [CheckStep::Skip((min, max)), rest @ ..] = steps {
+        (sum, steps) = ((sum.0 + min, sum.1 + max), rest);
+    }
+    (sum, steps)
 }
 
 /// If a run at `at` is the named side of a stem, the other side: the first reversed reference to it
