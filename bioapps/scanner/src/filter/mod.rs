@@ -84,6 +84,8 @@ pub struct Filters {
 pub struct FilterScratch {
     evaluator: Evaluator,
     anchors: AnchorScratch,
+    /// Those of the nodes that a scan runs.
+    places: Vec<usize>,
     passed: Plane,
     live_lines: Vec<usize>,
 }
@@ -136,16 +138,25 @@ impl Filters {
         passed: &mut [Vec<Starts>],
         scratch: &mut FilterScratch,
     ) {
-        let places: Vec<usize> = match (&self.anchors, passed.len() == self.nodes.len()) {
+        let FilterScratch {
+            evaluator,
+            anchors: anchor_scratch,
+            places,
+            passed: plane,
+            live_lines,
+        } = scratch;
+        places.clear();
+        match (&self.anchors, passed.len() == self.nodes.len()) {
             (Some((anchors, others)), true) => {
-                anchors.scan(simd, text, starts.clone(), passed, &mut scratch.anchors);
-                others.clone()
+                anchors.scan(simd, text, starts.clone(), passed, anchor_scratch);
+                places.extend(others);
             }
-            (_, true) => (0..passed.len()).collect(),
-            _ => (self.places[first_test..][..passed.len()].iter())
-                .map(|&(place, _)| place)
-                .collect(),
-        };
+            (_, true) => places.extend(0..passed.len()),
+            _ => {
+                let own = &self.places[first_test..][..passed.len()];
+                places.extend(own.iter().map(|&(place, _)| place));
+            }
+        }
         let extra_lines = (places.iter())
             .map(|&place| self.places[self.nodes[place].0].1.div_ceil(LINE))
             .max()
@@ -157,12 +168,6 @@ impl Filters {
             .div_ceil(blocks)
             .max(1)
             .next_multiple_of(8 * LINE);
-        let FilterScratch {
-            evaluator,
-            passed: plane,
-            live_lines,
-            ..
-        } = scratch;
         for first in starts.clone().step_by(block_len) {
             let positions = first..starts.end.min(first + block_len);
             let lines = positions.len().div_ceil(8 * LINE);
@@ -176,7 +181,7 @@ impl Filters {
             );
             evaluator.forget_block();
             let plane = plane.lines_mut(lines);
-            for &place in &places {
+            for &place in &*places {
                 if interrupt::check(&evaluator.interrupt).is_err() {
                     return;
                 }

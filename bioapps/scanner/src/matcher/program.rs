@@ -45,12 +45,8 @@ impl Pattern {
             leaves: 0,
             name_lengths: Vec::new(),
         };
-        let (mut min, mut max, mut last_ops) = (0_usize, 0_usize, Vec::new());
-        for unit in units {
-            let (least, most) = compiler.unit(unit);
-            (min, max) = (min.saturating_add(least), max.saturating_add(most));
-            last_ops.push(compiler.ops.len() - 1);
-        }
+        let mut last_ops = Vec::with_capacity(units.len());
+        let (min, max) = compiler.sequence(units, &mut |op| last_ops.push(op));
         compiler.ops.push(Op::Accept);
         let OpCompiler {
             mut ops,
@@ -152,9 +148,11 @@ struct OpCompiler {
 }
 
 impl OpCompiler {
-    fn sequence(&mut self, units: &[Unit]) -> Lengths {
+    /// `on_unit` is told each unit's last operation.
+    fn sequence(&mut self, units: &[Unit], on_unit: &mut dyn FnMut(usize)) -> Lengths {
         units.iter().fold((0, 0), |(min, max), unit| {
             let (least, most) = self.unit(unit);
+            on_unit(self.ops.len() - 1);
             (min.saturating_add(least), max.saturating_add(most))
         })
     }
@@ -262,7 +260,7 @@ impl OpCompiler {
             if has_next {
                 self.ops.push(Op::Split(0));
             }
-            let (least, most) = self.sequence(branch);
+            let (least, most) = self.sequence(branch, &mut drop);
             (min, max) = (min.min(least), max.max(most));
             if has_next {
                 jumps.push(self.ops.len());

@@ -3,8 +3,8 @@
 use borealis_scanner::{Alphabet::Dna, Edits, Matcher, Unit};
 use fastrand::Rng;
 
+use crate::backtracking::{check, gap};
 use crate::letters::*;
-use crate::matcher::{check, gap};
 
 /// Branches that begin with variants of `word`, so that they share some columns.
 fn alternative(random: &mut Rng, word: &[u8], may_nest: bool) -> Unit {

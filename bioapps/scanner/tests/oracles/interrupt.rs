@@ -9,7 +9,7 @@ use borealis_scanner::{
     Simd, Strand, Test, Text, Unit,
 };
 
-use crate::matcher::gap;
+use crate::backtracking::gap;
 
 const A: u32 = 1;
 const G: u32 = 4;

@@ -1,6 +1,7 @@
 //! The filter and the matcher against plain definitions, on seeded random input.
 
 mod alternatives;
+mod backtracking;
 mod filter;
 mod interrupt;
 mod letters;

@@ -3,8 +3,8 @@
 use borealis_scanner::{Alphabet::Dna, Edits, Matcher, Reference, Relation, Unit};
 use fastrand::Rng;
 
+use crate::backtracking::{cases_with_matches, check, gap};
 use crate::letters::*;
-use crate::matcher::{cases_with_matches, check, gap};
 
 fn few_edits(random: &mut Rng) -> Edits {
     if random.u8(..5) == 0 {

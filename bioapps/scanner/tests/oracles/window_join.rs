@@ -1,8 +1,8 @@
 use borealis_scanner::{Alphabet, Edits, Matcher, Reference, Relation, Unit};
 use fastrand::Rng;
 
+use crate::backtracking::{check, gap};
 use crate::letters::edits_among;
-use crate::matcher::{check, gap};
 
 fn bases(random: &mut Rng, count: usize) -> Vec<u8> {
     (0..count).map(|_| b"ACGT"[random.usize(..4)]).collect()

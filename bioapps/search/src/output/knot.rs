@@ -40,13 +40,7 @@ impl KnotFormat {
     }
 
     #[inline]
-    pub(super) fn write(
-        self,
-        hit: &Match,
-        id: &str,
-        scratch: &mut KnotScratch,
-        out: &mut Vec<u8>,
-    ) {
+    pub(super) fn write(self, hit: &Match, id: &str, scratch: &mut KnotScratch, out: &mut Vec<u8>) {
         match self {
             Self::Tsv => scratch.write_row(hit, id, out),
             Self::Bed => write_bed(hit, id, out),

@@ -7,7 +7,7 @@ use crate::code::{
     Builtin, CallSite, Code, Instr, Jump, KeyTable, OrderTable, Slot, TypeTest, VarSet,
 };
 use crate::names::{PredId, SourceLine};
-use crate::term::{Atom, Cell, Record, Tag};
+use crate::term::{Atom, Cell, Record};
 
 /// A part of some code, which is written so that it means the same in another process.
 pub(super) trait Packable: Sized {
@@ -52,6 +52,7 @@ pack_by! {
     usize => count, |count| *count;
     Atom => atom, |atom| *atom;
     PredId => name, |id| *id;
+    SourceLine => place, |place| *place;
     Record => record, |record| record;
     &'static Builtin => builtin, |builtin| builtin;
 }
@@ -80,9 +81,6 @@ pack_as! {
     VarSet => Vec<u16>,
         |set| set.iter().map(|var| var as u16).collect(),
         |vars| Some(vars.into_iter().map(usize::from).collect());
-    SourceLine => (Atom, usize),
-        |place| (place.file, place.line as usize),
-        |(file, line)| Some(SourceLine { file, line: line as u32 });
     CallSite => ((VarSet, VarSet), u16),
         |site| ((site.live, site.levels), site.frame_size),
         |((live, levels), frame_size)| Some(CallSite { live, levels, frame_size });
@@ -97,19 +95,12 @@ pack_as! {
 
 impl Packable for Cell {
     fn pack(&self, out: &mut Encoder) {
-        let cell = match self.tag() {
-            Tag::Atom | Tag::Functor => self.renamed(Atom(out.number(self.name()))),
-            _ => *self,
-        };
-        out.bytes.extend(cell.0.to_le_bytes());
+        out.cells(&mut [*self]);
     }
 
     fn unpack(input: &mut Decoder) -> Option<Cell> {
-        let cell = Cell(u64::from_le_bytes(input.take(8)?.try_into().ok()?));
-        Some(match cell.tag() {
-            Tag::Atom | Tag::Functor => cell.renamed(*input.atoms.get(cell.name().0 as usize)?),
-            _ => cell,
-        })
+        let mut cells = [Cell::default()];
+        input.cells(&mut cells).map(|()| cells[0])
     }
 }
 

@@ -6,7 +6,7 @@ use crate::code::{Builtin, BuiltinTable, Clause, MAX_ARITY};
 use crate::names::{Module, PredId, SourceLine};
 use crate::term::{Atom, Cell, Record, Tag, TermCells};
 
-/// Renames the atoms of a record's cells.
+/// Renames the atoms among cells.
 fn rename(cells: &mut [Cell], mut rename: impl FnMut(Atom) -> Option<Atom>) -> Option<()> {
     let mut at = 0;
     while let Some(cell) = cells.get_mut(at) {
@@ -32,7 +32,7 @@ impl Encoder {
         self.bytes.extend((value as u32).to_le_bytes());
     }
 
-    pub fn number(&mut self, atom: Atom) -> u32 {
+    fn number(&mut self, atom: Atom) -> u32 {
         *self.numbers.entry(atom).or_insert_with(|| {
             self.atoms.push(atom);
             self.atoms.len() as u32 - 1
@@ -51,9 +51,13 @@ impl Encoder {
     }
 
     pub fn record(&mut self, record: &Record) {
-        let mut cells = record.cells().to_vec();
-        rename(&mut cells, |atom| Some(Atom(self.number(atom))));
-        self.count(cells.len());
+        self.count(record.cells().len());
+        self.cells(&mut record.cells().to_vec());
+    }
+
+    /// It leaves the image's numbers in `cells`.
+    pub fn cells(&mut self, cells: &mut [Cell]) {
+        rename(cells, |atom| Some(Atom(self.number(atom))));
         self.bytes
             .extend(cells.iter().flat_map(|cell| cell.0.to_le_bytes()));
     }
@@ -66,10 +70,12 @@ impl Encoder {
     pub fn clause(&mut self, clause: &Clause) {
         self.record(&clause.record);
         (self.bytes).extend([clause.is_rule, clause.place.is_some()].map(u8::from));
-        if let Some(place) = clause.place {
-            self.atom(place.file);
-            self.count(place.line as usize);
-        }
+        clause.place.into_iter().for_each(|place| self.place(place));
+    }
+
+    pub fn place(&mut self, place: SourceLine) {
+        self.atom(place.file);
+        self.count(place.line as usize);
     }
 }
 
@@ -110,14 +116,26 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn record(&mut self) -> Option<Record> {
-        let length = self.count()?;
-        let words = self.take(length * 8)?.as_chunks().0;
-        let mut cells: Box<_> = words
-            .iter()
-            .map(|&word| Cell(u64::from_le_bytes(word)))
-            .collect();
-        rename(&mut cells, |atom| self.atoms.get(atom.0 as usize).copied())?;
+        let length = self.count().filter(|&length| length <= self.bytes.len())?;
+        let mut cells: Box<_> = vec![Cell::default(); length].into();
+        self.cells(&mut cells)?;
         Some(Record::from_cells(cells)).filter(Record::is_well_formed)
+    }
+
+    /// Fills `cells`.
+    pub fn cells(&mut self, cells: &mut [Cell]) -> Option<()> {
+        let words = self.take(size_of_val(cells))?.as_chunks().0;
+        for (cell, &word) in cells.iter_mut().zip(words) {
+            *cell = Cell(u64::from_le_bytes(word));
+        }
+        rename(cells, |atom| self.atoms.get(atom.0 as usize).copied())
+    }
+
+    pub fn place(&mut self) -> Option<SourceLine> {
+        Some(SourceLine {
+            file: self.atom()?,
+            line: self.count()? as u32,
+        })
     }
 
     pub fn builtin(&mut self) -> Option<&'static Builtin> {
@@ -127,13 +145,7 @@ impl<'a> Decoder<'a> {
 
     pub fn clause(&mut self) -> Option<Clause> {
         let (record, [is_rule, placed]) = (self.record()?, self.flags()?);
-        let place = match placed {
-            true => Some(SourceLine {
-                file: self.atom()?,
-                line: self.count()? as u32,
-            }),
-            false => None,
-        };
+        let place = if placed { Some(self.place()?) } else { None };
         Some(Clause::new(record, is_rule, place))
     }
 }

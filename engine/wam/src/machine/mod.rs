@@ -2,6 +2,7 @@
 
 mod bag;
 mod choice;
+mod clause_walks;
 mod clauses;
 mod collector;
 mod confinement;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Machine;
 use super::choice::{FixedInstr, PREVIOUS};
-use super::clauses::unify_clause;
+use super::clause_walks::unify_clause;
 use super::limits::PROGRAM_LIMIT;
 use super::parallel::Change;
 use crate::code::{Access, Address, Clause};

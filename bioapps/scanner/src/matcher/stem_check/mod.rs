@@ -379,7 +379,10 @@ impl<P: PositionSet> StartCheck<'_, P> {
         };
         let (starts, len) = self.partners[crossing.stem];
         let ends = starts.moved(crossing.edits.widen((len, len)));
-        (starts.moved_back(crossing.before), ends.moved(crossing.after))
+        (
+            starts.moved_back(crossing.before),
+            ends.moved(crossing.after),
+        )
     }
 
     #[inline(always)]
