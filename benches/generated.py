@@ -21,7 +21,7 @@ from statistics import geometric_mean, median
 PEER_SECONDS = 0.02
 OUR_SECONDS = 0.1
 MOST_SECONDS = 5
-SHOWN = 20
+SHOWN = 30
 # It does with deletions or insertions, and in a pattern that starts with an alternative.
 PEER_LOSES_HITS = re.compile(r"\[\d,(1,\d|\d,1)]|^\(")
 
@@ -96,6 +96,17 @@ class Generator:
         return re.sub(r"(?=r1~)", "r1={au,ua,gc,cg,gu,ug} ", text, count=1)
 
 
+@dataclass(order=True)
+class Timing:
+    # Our speed-up on the peer.
+    ratio: float
+    # Our letters a second.
+    rate: float
+    hits_per_letter: float
+    has_equal_hits: bool
+    pattern: str
+
+
 @dataclass
 class Bench:
     knotsearch: str
@@ -124,19 +135,29 @@ class Bench:
                 return count, took, output
             count = min(len(self.letters), count * (16 if took < seconds / 8 else 4))
 
-    def ratio(self, pattern: str) -> tuple[float, float, bool]:
-        """Our speed-up, our letters a second, and whether the hits were compared."""
+    def timed(self, pattern: str) -> Timing:
         file = self.folder / "pattern"
         file.write_text(pattern + "\n")
         ours = [self.knotsearch, "-t1", "--format=patscan", f"--pattern={file}"]
         count, peer_took, expected = self.measure(
             ["scan_for_matches", "-c", str(file)], 1024, PEER_SECONDS
         )
-        is_comparable = expected is not None and not PEER_LOSES_HITS.search(pattern)
-        if is_comparable and self.run(ours, count)[1] != expected:
+        has_equal_hits = expected is not None and self.run(ours, count)[1] == expected
+        if not (has_equal_hits or expected is None or PEER_LOSES_HITS.search(pattern)):
             sys.exit(f"the hits differ in the first {count} letters: {pattern}")
-        our_count, took, _ = self.measure(ours, min(16 * count, len(self.letters)), OUR_SECONDS)
-        return our_count / took / (count / peer_took), our_count / took, is_comparable
+        our_count, took, output = self.measure(
+            ours, min(16 * count, len(self.letters)), OUR_SECONDS
+        )
+        rate, hits = our_count / took, (output or b"").count(b">")
+        return Timing(rate / (count / peer_took), rate, hits / our_count, has_equal_hits, pattern)
+
+
+def print_summary(hits: str, timings: list[Timing]) -> None:
+    if ratios := [timing.ratio for timing in timings]:
+        print(
+            f"| {hits} | {len(ratios)} | {geometric_mean(ratios):.0f}x | {median(ratios):.0f}x "
+            f"| {min(ratios):.1f}x | {sum(ratio < 5 for ratio in ratios)} |"
+        )
 
 
 def main() -> None:
@@ -146,19 +167,22 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(f"{sys.argv[1]}/knotsearch", Path(folder), letters)
         patterns = [Generator(seed).pattern() for seed in range(first, first + count)]
-        rows = sorted((*bench.ratio(pattern), pattern) for pattern in patterns)
-    ratios = [row[0] for row in rows]
+        timings = sorted(bench.timed(pattern) for pattern in patterns)
+    equal = [timing for timing in timings if timing.has_equal_hits]
     print("\n### Generated patterns\n")
-    print("| patterns | with equal hits | geometric mean | median | under 5x |")
-    print("|---|---|---|---|---|")
-    print(
-        f"| {count} | {sum(row[2] for row in rows)} | {geometric_mean(ratios):.0f}x "
-        f"| {median(ratios):.0f}x | {sum(ratio < 5 for ratio in ratios)} |"
-    )
-    print("\n| the slowest | knotsearch, Mb/s | ratio |\n|---|---|---|")
-    for ratio, rate, _, pattern in rows[:SHOWN]:
-        shown = pattern.replace("|", "\\|")
-        print(f"| `{shown}` | {rate / 1e6:.3g} | {ratio:.1f}x |")
+    print("| hits | patterns | geometric mean | median | least | under 5x |")
+    print("|---|---|---|---|---|---|")
+    print_summary("equal", equal)
+    others = [timing for timing in timings if not timing.has_equal_hits]
+    print_summary("the peer loses some, or does not end", others)
+    print("\n| the slowest with equal hits | knotsearch, Mb/s | hits in 1,000 letters | ratio |")
+    print("|---|---|---|---|")
+    for timing in equal[:SHOWN]:
+        shown = timing.pattern.replace("|", "\\|")
+        print(
+            f"| `{shown}` | {timing.rate / 1e6:.3g} | {1000 * timing.hits_per_letter:.3g} "
+            f"| {timing.ratio:.1f}x |"
+        )
 
 
 if __name__ == "__main__":

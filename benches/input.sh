@@ -75,9 +75,9 @@ beside_rapidgzip() {
 
 part_gzip() {
     gain_table 'ps3 on gzip files: two threads against one'
-    gain 5 '60 gzip genomes' hushed "${search[@]}" "${many_gzip[@]}"
-    gain 5 'one gzip file of 193 Mb' "${search[@]}" "$one_gzip"
-    gain 5 'the same, plain' "${search[@]}" "$plain"
+    gain 21 '60 gzip genomes' hushed "${search[@]}" "${many_gzip[@]}"
+    gain 21 'one gzip file of 193 Mb' "${search[@]}" "$one_gzip"
+    gain 21 'the same, plain' "${search[@]}" "$plain"
     table 'ps3: the serial share' input 'serial share' 'one worker, against BASELINE'
     alone '60 gzip genomes' "${many_gzip[@]}"
     alone 'one gzip file of 193 Mb' "$one_gzip"

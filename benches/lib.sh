@@ -80,19 +80,24 @@ twice_at_once() {
 
 gain_table() { table "$1" work 'one thread, s' 'two threads' 'two processes' 'share of their gain'; }
 
-# gain ROUNDS WORK COMMAND...: a row of that table. Two independent processes show what the two cores
-# can give at best. The three alternate, so that a slow spell of the machine hits all alike.
+# gain ROUNDS WORK COMMAND...: a row of that table, with the medians of an odd number of rounds. Two
+# independent processes show what the two cores can give at best. A round times all three, so that a
+# slow spell of the machine hits them alike.
 gain() {
-    local rounds=$1 work=$2 one=1e9 two=1e9 apart=1e9
+    local rounds=$1 work=$2 one two apart round column medians=()
     shift 2
-    for ((; rounds > 0; rounds--)); do
-        one=$(least "$one" "$(seconds 1 "$@" -t 1)")
+    for ((round = 0; round < rounds; round++)); do
+        one=$(seconds 1 "$@" -t 1)
         mv "$tmp/out" "$tmp/one"
-        two=$(least "$two" "$(seconds 1 "$@" -t 2)")
+        two=$(seconds 1 "$@" -t 2)
         require_same "$work" "$tmp/one" "$tmp/out"
-        apart=$(least "$apart" "$(seconds 1 twice_at_once "$@" -t 1)")
+        apart=$(seconds 1 twice_at_once "$@" -t 1)
+        awk "BEGIN { printf \"%.2f %.2fx %.2fx %.0f%%\\n\", $one, $one / $two, 2 * $one / $apart, 50 * $apart / $two }"
+    done >"$tmp/rounds"
+    for column in 1 2 3 4; do
+        medians+=("$(cut -d' ' -f$column "$tmp/rounds" | sort -n | sed -n "$((rounds / 2 + 1))p")")
     done
-    row "$work" "$(calc %.2f "$one")" "$(calc %.2f "$one / $two")x" "$(calc %.2f "2 * $one / $apart")x" "$(calc %.0f "50 * $apart / $two")%"
+    row "$work" "${medians[@]}"
 }
 
 # The PROSITE release to use: $PROSITE, or the one that datasets/fetch.sh downloads.
