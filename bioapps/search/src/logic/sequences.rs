@@ -26,6 +26,9 @@ const FIRST_SEARCHED: i64 = 1 << 32;
 /// A letter in a list takes two cells.
 const BYTES_PER_CODE: usize = 16;
 
+/// Copying this many letters costs about as much as finding them.
+const LEAST_READ: i64 = 128;
+
 fn raise(terms: &mut Terms, ball: &str) -> Error {
     terms
         .parse(ball)
@@ -39,7 +42,7 @@ pub(super) fn handle(terms: &mut Terms, strand: i64, span: Range<i64>) -> Term {
 
 /// `Terms::view` would keep every atom that a rule passes as text for good.
 fn is_handle(terms: &Terms, term: Term) -> bool {
-    terms.name(term) == Some(SEQ.name()) && terms.args(term).count() == 3
+    terms.name(term) == Some("seq") && terms.args(term).len() == 3
 }
 
 struct Record {
@@ -55,22 +58,45 @@ impl Record {
         (span.end - span.start) as i64
     }
 
-    /// Replaces `out` by the letters at `span` of a strand, if they are all there.
-    fn read(&self, strand: i64, span: Range<i64>, out: &mut Vec<u8>) -> bool {
-        let len = self.len();
-        let is_inside = match self.circular {
-            true => {
-                span.start.unsigned_abs() < 1 << 48 && span.end.saturating_sub(span.start) <= len
-            }
-            false => 0 <= span.start && span.end <= len,
-        };
-        if !is_inside || span.start > span.end {
-            return false;
+    /// The furthest end of a span from `start`; `None` if no span starts there.
+    fn limit_from(&self, start: i64) -> Option<i64> {
+        match self.circular {
+            true => (start.unsigned_abs() < 1 << 48).then(|| start + self.len()),
+            false => (start >= 0).then(|| self.len()),
         }
-        let strand = [Strand::Forward, Strand::Reverse][strand as usize & 1];
-        copy_strand(&self.batch, self.index, strand, span, out);
-        normalise(self.alphabet, out);
-        true
+    }
+}
+
+/// The letters that were read last. A rule mostly goes on to ask for some a little further on.
+#[derive(Default)]
+struct Stretch {
+    strand: Option<i64>,
+    first: i64,
+    letters: Vec<u8>,
+}
+
+impl Stretch {
+    /// The letters at `span` of a strand of `record`, if they are all there.
+    fn read(&mut self, record: &Record, strand: i64, span: Range<i64>) -> Option<&[u8]> {
+        let limit = record.limit_from(span.start)?;
+        if span.start > span.end || span.end > limit {
+            return None;
+        }
+        let end = self.first + self.letters.len() as i64;
+        if self.strand != Some(strand) || span.start < self.first || span.end > end {
+            let positions = span.start..(span.start + LEAST_READ).clamp(span.end, limit);
+            let way = [Strand::Forward, Strand::Reverse][strand as usize & 1];
+            copy_strand(
+                &record.batch,
+                record.index,
+                way,
+                positions,
+                &mut self.letters,
+            );
+            normalise(record.alphabet, &mut self.letters);
+            (self.strand, self.first) = (Some(strand), span.start);
+        }
+        Some(&self.letters[(span.start - self.first) as usize..(span.end - self.first) as usize])
     }
 }
 
@@ -93,19 +119,40 @@ struct Loaded {
 }
 
 #[derive(Default)]
-pub(super) struct Sequences {
+struct Records {
     loaded: Arc<Loaded>,
     /// The record being searched, and its number.
     current: Option<(i64, Record)>,
-    letters: Vec<u8>,
+}
+
+impl Records {
+    fn of(&self, terms: &Terms, strand: Term) -> Result<&Record> {
+        let number = terms.get_int(strand)? >> 1;
+        let current = self
+            .current
+            .as_ref()
+            .filter(|(current, _)| *current == number)
+            .map(|(_, record)| record);
+        let loaded = || self.loaded.records.get(usize::try_from(number).ok()?);
+        current
+            .or_else(loaded)
+            .ok_or_else(|| terms.existence_error("sequence", strand))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sequences {
+    records: Records,
+    stretch: Stretch,
+    /// The letters of the last sequence that was given as text.
+    text: Vec<u8>,
 }
 
 impl Sequences {
     pub fn sharing(files: &LoadedFiles) -> Self {
-        Self {
-            loaded: Arc::clone(&files.0),
-            ..Self::default()
-        }
+        let mut sequences = Self::default();
+        sequences.records.loaded = Arc::clone(&files.0);
+        sequences
     }
 
     /// Makes the track's record readable, and returns the track's strand.
@@ -118,12 +165,9 @@ impl Sequences {
         circular: bool,
     ) -> i64 {
         let number = FIRST_SEARCHED + track.record as i64;
-        if self
-            .current
-            .as_ref()
-            .is_none_or(|(current, _)| *current != number)
-        {
-            self.current = Some((
+        let current = &mut self.records.current;
+        if current.as_ref().is_none_or(|(own, _)| *own != number) {
+            *current = Some((
                 number,
                 Record {
                     batch: Arc::clone(batch),
@@ -138,20 +182,7 @@ impl Sequences {
 
     /// Lets the searched record's memory go.
     pub fn leave_record(&mut self) {
-        self.current = None;
-    }
-
-    fn record(&self, terms: &Terms, strand: Term) -> Result<&Record> {
-        let number = terms.get_int(strand)? >> 1;
-        let current = self
-            .current
-            .as_ref()
-            .filter(|(current, _)| *current == number)
-            .map(|(_, record)| record);
-        let loaded = || self.loaded.records.get(usize::try_from(number).ok()?);
-        current
-            .or_else(loaded)
-            .ok_or_else(|| terms.existence_error("sequence", strand))
+        (self.records.current, self.stretch.strand) = (None, None);
     }
 
     /// The alphabet of a handle, or `None` for text.
@@ -160,7 +191,7 @@ impl Sequences {
             return Ok(None);
         }
         let [strand, _, _] = arguments(terms, sequence)?;
-        Ok(Some(self.record(terms, strand)?.alphabet))
+        Ok(Some(self.records.of(terms, strand)?.alphabet))
     }
 
     /// The letters of a handle or of text, in upper case, and DNA with T for U.
@@ -181,9 +212,9 @@ impl Sequences {
             Some("[]") if terms.args(sequence).next().is_none() => Some(String::new()),
             Some(_) => terms.get_text(sequence).ok().filter(|text| text.is_ascii()),
         };
-        self.letters = (text.ok_or_else(|| terms.type_error("sequence", sequence))?).into_bytes();
-        normalise(text_alphabet, &mut self.letters);
-        Ok(&self.letters)
+        self.text = (text.ok_or_else(|| terms.type_error("sequence", sequence))?).into_bytes();
+        normalise(text_alphabet, &mut self.text);
+        Ok(&self.text)
     }
 
     fn read(
@@ -193,16 +224,9 @@ impl Sequences {
         span: Range<i64>,
         culprit: Term,
     ) -> Result<&[u8]> {
-        let mut letters = std::mem::take(&mut self.letters);
-        let is_inside =
-            self.record(terms, strand)?
-                .read(terms.get_int(strand)?, span, &mut letters);
-        self.letters = letters;
-        if is_inside {
-            Ok(&self.letters)
-        } else {
-            Err(terms.domain_error("inside_the_sequence", culprit))
-        }
+        let record = self.records.of(terms, strand)?;
+        (self.stretch.read(record, terms.get_int(strand)?, span))
+            .ok_or_else(|| terms.domain_error("inside_the_sequence", culprit))
     }
 
     fn load(
@@ -211,7 +235,8 @@ impl Sequences {
         alphabet: Alphabet,
     ) -> std::result::Result<Range<usize>, borealis_seqio::Error> {
         let key = (path, alphabet == Alphabet::Dna);
-        let (records, mut files) = (&self.loaded.records, self.loaded.files.lock());
+        let Loaded { records, files } = &*self.records.loaded;
+        let mut files = files.lock();
         if let Some(records) = files.get(&key) {
             return Ok(records.clone());
         }
@@ -250,7 +275,7 @@ pub(super) fn define(program: &mut Program) {
     });
     program.define("strand_extent", 3, |call, context: &mut Context| {
         let (record, length, shape) = (
-            context.sequences.record(call, call.arg(0))?,
+            context.sequences.records.of(call, call.arg(0))?,
             call.arg(1),
             call.arg(2),
         );
@@ -260,7 +285,10 @@ pub(super) fn define(program: &mut Program) {
             && call.unify_atom(shape, SHAPES[usize::from(record.circular)]))
     });
     program.define("strand_id", 2, |call, context: &mut Context| {
-        let (record, result) = (context.sequences.record(call, call.arg(0))?, call.arg(1));
+        let (record, result) = (
+            context.sequences.records.of(call, call.arg(0))?,
+            call.arg(1),
+        );
         let id = call.text_atom(&record.batch.id(record.index));
         Ok(call.unify(result, id))
     });
@@ -348,7 +376,7 @@ pub(super) fn define(program: &mut Program) {
                 handle(
                     call,
                     2 * number as i64,
-                    0..context.sequences.loaded.records[number].len(),
+                    0..context.sequences.records.loaded.records[number].len(),
                 )
             })
             .collect();
@@ -357,4 +385,59 @@ pub(super) fn define(program: &mut Program) {
     });
     // The program may have just written the file, and the order of loading numbers the records.
     program.keep_in_order("load_sequences", 3);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn any_series_of_reads_gives_the_letters_of_each_span() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        let typed: Vec<Vec<u8>> = [1, 90, 700]
+            .map(|len| (0..len).map(|_| b"ACGTacgu"[random.usize(..8)]).collect())
+            .into();
+        for (number, letters) in typed.iter().enumerate() {
+            writeln!(file, ">{number}\n{}", letters.escape_ascii()).unwrap();
+        }
+        let mut sequences = Sequences::default();
+        let path = file.path().display().to_string();
+        assert_eq!(sequences.load(path, Alphabet::Dna).unwrap(), 0..3);
+        for circular in [false, true] {
+            let (mut stretch, mut strand, mut start) = (Stretch::default(), 0, 0);
+            for _ in 0..20_000 {
+                if random.u8(..20) == 0 {
+                    (strand, start) = (random.i64(0..6), random.i64(-100..700));
+                }
+                start += random.i64(-8..20);
+                let longest = [3, 20, 800][random.usize(..3)];
+                let span = start..start + random.i64(-1..longest);
+                let letters = &typed[strand as usize / 2];
+                let len = letters.len() as i64;
+                let letter = |at: i64| {
+                    let at = if strand % 2 == 0 { at } else { len - 1 - at };
+                    let letter = letters[at.rem_euclid(len) as usize];
+                    let base = b"ACGTacgu".iter().position(|&own| own == letter).unwrap() % 4;
+                    [b"ACGT", b"TGCA"][strand as usize % 2][base]
+                };
+                let is_inside = match circular {
+                    true => (0..=len).contains(&(span.end - span.start)),
+                    false => 0 <= span.start && span.start <= span.end && span.end <= len,
+                };
+                let expected: Option<Vec<u8>> =
+                    is_inside.then(|| span.clone().map(letter).collect());
+                let loaded = &sequences.records.loaded.records[strand as usize / 2];
+                let record = Record {
+                    batch: Arc::clone(&loaded.batch),
+                    circular,
+                    ..*loaded
+                };
+                let found = stretch.read(&record, strand, span.clone());
+                assert_eq!(found, expected.as_deref(), "{strand} {span:?} {circular}");
+            }
+        }
+    }
 }
