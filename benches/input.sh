@@ -125,15 +125,20 @@ human() {
 first_letters() { awk -v most="$1" 'NR == 1 || (total += length) <= most' "$plain"; }
 
 part_shards() {
-    local record file preset
+    local record file preset share
     record=$(made record.fa first_letters 5000000)
     table 'Six shards of one record of 5 Mb' file preset 'CPU time of all, s' 'largest share'
     for file in "$record" "$(made record.fa.gz gzip -c "$record")"; do
         for preset in ps3 h-pseudoknot; do
             "$bin/knotsearch" --preset "$preset" "$file" -o "$tmp/whole"
-            rm -rf "$tmp/work"
-            in_shards 6 --preset "$preset" "$file"
-            row "$(basename "$file")" "$preset" "$(calc %.2f "$all")" "$(calc %.0f "100 * $slowest / $all")%"
+            # A shard takes a hundredth of a second, so the row is the median of nine rounds.
+            for _ in {1..9}; do
+                rm -rf "$tmp/work"
+                in_shards 6 --preset "$preset" "$file"
+                echo "$(calc %.0f "100 * $slowest / $all") $all"
+            done >"$tmp/rounds"
+            read -r share all < <(sort -n "$tmp/rounds" | sed -n 5p)
+            row "$(basename "$file")" "$preset" "$(calc %.2f "$all")" "$share%"
         done
     done
 }

@@ -14,8 +14,10 @@ gain 9 '11 queens' "${run[@]}" "$programs/queens.pl" -g "findall(Rows, $queens, 
 gain 9 '13 queens, counted' "${run[@]}" "$programs/queens.pl" -g "findall(Rows, ${queens/11/11,12,13}, All), length(All, N), print(N)"
 gain 9 'fib(31) with &' "${run[@]}" "$root/benches/prolog/parallel/fib.pl" -g 'fib(31, F), print(F)'
 if prosite=$(prosite_file); then
-    awk '/^>/ { n++ } n <= 60' "$root/datasets/proteins.fa" >"$tmp/proteins.fa"
-    gain 9 'motif search' "${run[@]}" "$root/examples/motif_search.pl" -g "motif_search('$prosite', '$tmp/proteins.fa')"
+    for count in 60 300; do
+        awk -v most="$count" '/^>/ { n++ } n <= most' "$root/datasets/proteins.fa" >"$tmp/proteins.fa"
+        gain 9 "motif search, $count proteins" "${run[@]}" "$root/examples/motif_search.pl" -g "motif_search('$prosite', '$tmp/proteins.fa')"
+    done
 fi
 gain 9 'guessing, with shared state' "${run[@]}" "$root/benches/prolog/parallel/guessing.pl" -g 'solve([t,t,g,a,c,t,g,c,a,t], W), print(W)'
 for name in naive_reverse tak deriv quicksort sieve dcg_parser; do
