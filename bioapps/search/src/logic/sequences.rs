@@ -26,7 +26,7 @@ const FIRST_SEARCHED: i64 = 1 << 32;
 /// A letter in a list takes two cells.
 const BYTES_PER_CODE: usize = 16;
 
-/// Copying this many letters costs about as much as finding them.
+/// A read takes at least this many letters, to serve the reads that follow it.
 const LEAST_READ: i64 = 128;
 
 fn raise(terms: &mut Terms, ball: &str) -> Error {
