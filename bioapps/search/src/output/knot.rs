@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use borealis_scanner::Strand;
 
-use super::text::{GffId, GffValue, Json, LastCell, TextCell, put};
+use super::text::{GffId, GffValue, Json, TextCell, put};
 use super::{GFF_HEADER, has_scores, stability, write_fasta_lines};
 use crate::model::{Brackets, Match, Query, ScoreValue};
 
@@ -63,10 +63,9 @@ impl KnotFormat {
 pub(super) struct KnotScratch {
     has_scores: bool,
     structure: Brackets,
-    /// By record.
-    id: LastCell<u64>,
-    /// By pattern and word.
-    name: LastCell<(u32, Option<u32>)>,
+    /// The last name as a cell of the table, and the pattern and the word that it belongs to.
+    name: Vec<u8>,
+    name_owner: Option<(u32, Option<u32>)>,
 }
 
 impl KnotScratch {
@@ -74,17 +73,20 @@ impl KnotScratch {
         Self {
             has_scores: has_scores(queries),
             structure: Brackets::default(),
-            id: LastCell::default(),
-            name: LastCell::default(),
+            name: Vec::new(),
+            name_owner: None,
         }
     }
 
     fn write_row(&mut self, hit: &Match, id: &str, out: &mut Vec<u8>) {
         let Range { start, end } = hit.forward_span();
-        let id = self.id.of(hit.track.record, || id);
-        let name = self.name.of((hit.track.pattern, hit.word), || hit.name());
+        let owner = (hit.track.pattern, hit.word);
+        if self.name_owner.replace(owner) != Some(owner) {
+            self.name.clear();
+            put!(&mut self.name, TextCell(hit.name()));
+        }
         put!(out, id, "\t", start + 1, "\t", end);
-        put!(out, "\t", hit.sign(), "\t", name);
+        put!(out, "\t", hit.sign(), "\t", &self.name[..]);
         if hit.query.is_fold() {
             stability::write_cells(hit, out);
             out.push(b'\t');

@@ -198,7 +198,7 @@ impl Frame {
 pub struct Formatter {
     layout: Layout,
     file_column: Option<FileColumn>,
-    /// The id of the last record that had a hit, and that record's number.
+    /// The id of the last record that had a hit, escaped if it is for a table, and that record's number.
     id: String,
     record: Option<u64>,
     knots: KnotScratch,
@@ -228,7 +228,9 @@ impl Formatter {
             let id = hit.batch.id(hit.segment.record);
             match self.layout {
                 Layout::Knot(KnotFormat::Tsv) | Layout::Motif(MotifFormat::Tsv) => {
-                    self.id.push_str(&printable(&id))
+                    let mut cell = std::mem::take(&mut self.id).into_bytes();
+                    put!(&mut cell, TextCell(&printable(&id)));
+                    self.id = String::from_utf8(cell).expect("a cell changes only ASCII bytes");
                 }
                 _ => self.id.push_str(&id),
             }

@@ -46,7 +46,7 @@ impl MotifFormat {
             Self::Tsv => {
                 put!(
                     out,
-                    TextCell(id),
+                    id,
                     "\t",
                     start + 1,
                     "\t",

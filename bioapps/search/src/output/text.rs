@@ -97,26 +97,6 @@ impl Field for TextCell<'_> {
     }
 }
 
-/// The last text that was made a [`TextCell`], since many hits in a row have the same.
-#[derive(Default)]
-pub struct LastCell<K> {
-    key: Option<K>,
-    cell: Vec<u8>,
-}
-
-impl<K: PartialEq> LastCell<K> {
-    /// Equal keys must come with equal texts.
-    #[inline]
-    pub fn of<'a>(&mut self, key: K, text: impl FnOnce() -> &'a str) -> &[u8] {
-        if self.key.as_ref() != Some(&key) {
-            self.key = Some(key);
-            self.cell.clear();
-            put!(&mut self.cell, TextCell(text()));
-        }
-        &self.cell
-    }
-}
-
 /// `text` with an escape such as `\x1b` for each character that would steer a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let changes_direction = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
