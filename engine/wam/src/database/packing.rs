@@ -116,7 +116,8 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn record(&mut self) -> Option<Record> {
-        let length = self.count().filter(|&length| length <= self.bytes.len())?;
+        let most = self.bytes.len() / size_of::<Cell>();
+        let length = self.count().filter(|&length| length <= most)?;
         let mut cells: Box<_> = vec![Cell::default(); length].into();
         self.cells(&mut cells)?;
         Some(Record::from_cells(cells)).filter(Record::is_well_formed)
